@@ -66,11 +66,11 @@ def improves(incident: Incident, problem: Problem, plan: Plan) -> bool:
         return True
     if plan.prevented_risk <= 0:
         return False
-    for route in plan.routes:
-        visits = tuple(name for name, _ in groupby(s.target for s in (*route.stops, *route.beyond) if s.target))
-        if visits != problem.live.commitments[route.responder].targets:
-            return True
-    return False
+    return any(_visits(route) != problem.live.commitments[route.responder].targets for route in plan.routes)
+
+
+def _visits(route: Route) -> tuple[str, ...]:
+    return tuple(name for name, _ in groupby(stop.target for stop in (*route.stops, *route.beyond) if stop.target))
 
 
 def adopt(incident: Incident, problem: Problem, plan: Plan, cause: str, *, publish: bool) -> Planned:
@@ -85,6 +85,10 @@ def adopt(incident: Incident, problem: Problem, plan: Plan, cause: str, *, publi
     planned_from = dict(problem.planned_from)
     for route in plan.routes:
         if (responder := responders.get(route.responder)) is None:
+            continue
+        if plan.cut_short and problem.live.commitments[responder.id].targets and not _visits(route):
+            # There was no time for them. The ladder keeps their order safe until the next plan.
+            assigned.pop(responder.id, None)
             continue
         zones = bool(problem.scenario.sinks) and not route.stranded
         cut = legs.split(route, problem.at, done_s, problem.scenario.tick_s, zones)

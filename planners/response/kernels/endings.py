@@ -3,7 +3,7 @@
 from planners.response.kernels.marks import kernel
 from planners.response.kernels.reservations import book, closed_from
 from planners.response.kernels.routing import search, walk_to_ending
-from planners.response.kernels.state import HEAD, NONE, PIN, TAIL, Board, Site
+from planners.response.kernels.state import CHARTED, HEAD, NONE, PIN, TAIL, Board, Site
 
 
 @kernel
@@ -27,18 +27,21 @@ def drop_endings(site: Site, board: Board) -> None:
 
 
 @kernel
-def tighten_deadlines(site: Site, board: Board, ending: int) -> None:
-    """Bring the last departure from each target forward where closures cut off the ending. Needs an empty board."""
-    for target in range(site.targets):
-        node = site.target_node[target]
-        possible, impossible = 0, min(site.deadline[ending, target], closed_from(site, node)) + 1
-        # Where nobody can wait throughout, a departure may be possible though an earlier one is not.
-        reopens = site.row[node] >= 0 and site.closes_at[site.row[node]] < closed_from(site, node)
-        tick = impossible - 1
-        while possible + 1 < impossible:
-            if search(site, board, node, tick, site.targets + ending, site.horizon, False, NONE) == NONE:
-                impossible = tick
-            else:
-                possible = tick
+def tighten_deadline(site: Site, board: Board, ending: int, target: int) -> None:
+    """Bring the last departure from a target forward where closures cut off the ending. Needs an empty board."""
+    node, goal = site.target_node[target], site.targets + ending
+    possible, impossible = 0, min(site.deadline[ending, target], closed_from(site, node)) + 1
+    # Where nobody can wait throughout, a departure may be possible though an earlier one is not.
+    reopens = site.row[node] >= 0 and site.closes_at[site.row[node]] < closed_from(site, node)
+    tick = impossible - 1
+    while possible + 1 < impossible:
+        if search(site, board, node, tick, goal, site.horizon, False, NONE) != NONE:
+            possible = tick
             tick = impossible - 1 if reopens else (possible + impossible) // 2
-        site.deadline[ending, target] = possible
+        elif site.searched[goal] == CHARTED and site.too_late[goal, node] < tick:
+            impossible = int(site.too_late[goal, node])
+            tick = impossible - 1
+        else:
+            impossible = tick
+            tick = impossible - 1 if reopens else (possible + impossible) // 2
+    site.deadline[ending, target] = possible

@@ -20,7 +20,7 @@ class Engine(NamedTuple):
     first_arrival: Callable[..., int]
     secure: Callable[..., bool]
     drop_endings: Callable[..., None]
-    tighten_deadlines: Callable[..., None]
+    tighten_deadline: Callable[..., None]
 
     @property
     def kernels(self) -> tuple[Callable[..., Any], ...]:
@@ -39,7 +39,7 @@ INTERPRETED = Engine(
     routing.first_arrival,
     endings.secure,
     endings.drop_endings,
-    endings.tighten_deadlines,
+    endings.tighten_deadline,
 )
 _fastest = INTERPRETED
 

@@ -3,7 +3,7 @@
 from planners.response.kernels.crews import finish_tick, full_from, seats_left, work_between
 from planners.response.kernels.marks import inlined, kernel
 from planners.response.kernels.reservations import book, cut_short, room_until, stay
-from planners.response.kernels.routing import skip_next_spell, travel, walk_to_ending
+from planners.response.kernels.routing import is_hasty, skip_next_spell, travel, walk_to_ending
 from planners.response.kernels.state import (
     AFTER_CLOSURE,
     BOOKING_COUNT,
@@ -169,7 +169,8 @@ def _secure_endings(site: Site, board: Board, size: int) -> bool:
         start, planned = board.bookings[booking, START], board.bookings[booking, END]
         end = planned
         while not walk_to_ending(site, board, who):
-            end -= 1
+            # In a crowd, each way that fails costs a search of the building.
+            end = (start + end) // 2 if is_hasty(board) else end - 1
             if end <= start:
                 crew[member, LEAVE_BY] = 0 if booking == crew[member, FIRST_BOOKING] else start
                 return False

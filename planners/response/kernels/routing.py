@@ -55,6 +55,11 @@ _HASTY_WEIGHT = 4
 
 
 @inlined
+def is_hasty(board: Board) -> bool:
+    return bool(board.counters[EFFORT] >= board.counters[HASTE_FROM])
+
+
+@inlined
 def _is_goal(site: Site, board: Board, goal: int, node: int, tick: int) -> bool:
     if goal < site.targets:
         there = node == site.target_node[goal] and tick >= board.counters[NOT_BEFORE]
@@ -165,7 +170,7 @@ def _is_dead_end(site: Site, node: int, coming_from: int) -> bool:
 def _explore(site: Site, board: Board, goal: int, earliest: int, latest: int, resident: bool, guide: int) -> int:
     """Go on from the labels on the heap until one is a goal."""
     labels, counters, distance, row = board.labels, board.counters, site.distance, _distance_row(site, goal)
-    charted = goal < site.targets and site.searched[goal] == CHARTED
+    charted = site.searched[goal] == CHARTED
     while counters[HEAP_SIZE] > 0:
         label = pop(board.heap, counters[HEAP_SIZE]) & (MAX_LABELS - 1)
         counters[HEAP_SIZE] -= 1
@@ -220,14 +225,14 @@ def search(site: Site, board: Board, origin: int, now: int, goal: int, latest: i
     # A chart costs about as much as one search of the whole building, so it waits until it would have paid.
     if goal < len(site.too_late) and 4 * site.searched[goal] > site.nodes:
         chart(site, board, goal)
-    counters[WEIGHT] = _HASTY_WEIGHT if guide == NONE and counters[EFFORT] >= counters[HASTE_FROM] else 1
+    counters[WEIGHT] = _HASTY_WEIGHT if guide == NONE and is_hasty(board) else 1
     while True:
         counters[LABEL_COUNT] = counters[HEAP_SIZE] = 0
         counters[SEARCH_COUNT] += 1
         _offer(board, origin, now, NONE, NONE, 0, site.distance[row, origin])
         label = _explore(site, board, goal, earliest, latest, resident, guide)
         counters[EFFORT] += counters[LABEL_COUNT]
-        if goal < site.targets and site.searched[goal] != CHARTED:
+        if site.searched[goal] != CHARTED:
             site.searched[goal] += counters[LABEL_COUNT]
         if label != NONE or counters[WEIGHT] == 1:
             return label
@@ -280,8 +285,7 @@ def travel(site: Site, board: Board, who: int, goal: int, latest: int) -> bool:
         if goal < site.targets:
             deadline = site.deadline[board.people[who, ENDING], goal] - 1
         soon_enough = min(deadline, now + site.distance[_distance_row(site, goal), node] + site.route_slack)
-        hasty = board.counters[EFFORT] >= board.counters[HASTE_FROM]
-        label = search(site, board, node, now, goal, deadline if hasty else soon_enough, resident, who)
+        label = search(site, board, node, now, goal, deadline if is_hasty(board) else soon_enough, resident, who)
     if label == NONE:
         label = search(site, board, node, now, goal, latest, resident, NONE)
         if label > 0 and ordered:

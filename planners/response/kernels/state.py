@@ -106,7 +106,7 @@ class Site(NamedTuple):
     deadline: Table
     # Per responder, the goal of the route that they were ordered to take, then its nodes, then NONE.
     ordered: Table
-    # Per target, the effort spent on ways to it, or CHARTED once its row of `too_late` is filled in: per node, the
+    # Per goal, the effort spent on ways to it, or CHARTED once its row of `too_late` is filled in: per node, the
     # tick from which places that close for good cut it off. That table is empty if none does.
     searched: Table
     too_late: Table

@@ -1,5 +1,7 @@
 """Decides where each responder has to end up, and books a first way there, so that a valid plan always exists."""
 
+from itertools import product
+
 import numpy as np
 
 from planners.errors import InfeasibleError
@@ -33,14 +35,13 @@ _SHARE_OF_TIME = 0.3
 
 def board_with_endings(problem: Problem, site: Site) -> Board:
     """Raises `InfeasibleError` if someone cannot reach a sink and the problem is not live."""
-    engine, empty = problem.engine, make_board(problem)
+    empty = make_board(problem)
     kinds = _kinds_of_ending(problem, site)
     if not kinds:
         empty.people[:, TAIL] = empty.people[:, HEAD]
         return empty
     if problem.timeline.closures:
-        for kind in kinds:
-            engine.tighten_deadlines(engine.view(site), engine.view(empty), kind)
+        _tighten_deadlines(problem, site, empty, kinds)
     # Those with the longest way go first. Whoever that crowds out goes first the next time.
     order = np.argsort(-(problem.ready + problem.sink_distance[problem.start]), kind="stable").tolist()
     good_enough = SINK if problem.sinks else HAVEN
@@ -65,6 +66,17 @@ def board_with_endings(problem: Problem, site: Site) -> Board:
     if losers and problem.live is None:
         raise InfeasibleError(_no_way_out(problem, sorted(losers)))
     return board
+
+
+def _tighten_deadlines(problem: Problem, site: Site, empty: Board, kinds: list[int]) -> None:
+    """A deadline that there is no time for stays too late. The way out after a job is looked for in any case."""
+    engine = problem.engine
+    views = engine.view(site), engine.view(empty)
+    for kind, target in product(kinds, np.argsort(-problem.best_gain, kind="stable").tolist()):
+        if is_overdue(problem, empty, _SHARE_OF_TIME):
+            return
+        set_pace(problem, empty)
+        engine.tighten_deadline(*views, kind, target)
 
 
 def _must_do(problem: Problem, board: Board) -> bool:

@@ -24,8 +24,9 @@ def make_site(problem: Problem) -> Site:
     rises = problem.gain[:, 1:] > problem.gain[:, :-1] + 1e-12
     closed = problem.timeline.table == 0
     closed_from = horizon + 1 - np.logical_and.accumulate(closed[:, ::-1], axis=1).sum(axis=1, dtype=np.int32)
-    # Making a chart takes a place on the heap for each arc.
-    charted = problem.target_count if closed[:, -1].any() and len(graph.arc_head) < MAX_LABELS else 0
+    goals = problem.target_count + state.ANYWHERE + 1
+    # Making a chart takes a place on the heap for each node and arc.
+    charted = goals if closed[:, -1].any() and graph.node_count + len(graph.arc_head) < MAX_LABELS else 0
     return Site(
         horizon=horizon,
         nodes=graph.node_count,
@@ -55,7 +56,7 @@ def make_site(problem: Problem) -> Site:
         rises_until=(rises * ticks).max(axis=1),
         deadline=deadline,
         ordered=_ordered_routes(problem),
-        searched=np.zeros(problem.target_count, np.int64),
+        searched=np.zeros(goals, np.int64),
         too_late=np.zeros((charted, graph.node_count), np.int16),
     )
 
@@ -72,7 +73,7 @@ def make_board(problem: Problem) -> Board:
     starts[:, state.PREVIOUS] = starts[:, state.TASK] = NONE
     starts[:, state.PLACE] = starts[:, state.NODE] = problem.start
     starts[:, state.RESIDENT] = 1
-    label_count = min(MAX_LABELS, 8 * len(graph.arc_head) + 64 * problem.horizon + count)
+    label_count = min(MAX_LABELS, graph.node_count + 8 * len(graph.arc_head) + 64 * problem.horizon + count)
     closed, counters = table == 0, np.zeros(state.COUNTERS, np.int64)
     counters[state.HASTE_FROM] = state.ENDLESS
     return Board(

@@ -8,6 +8,8 @@ _FREE_EFFORT = 5000
 # Earliest routes may take this share of the time that is left.
 _SHARE = 0.3
 _SLICE_S = 0.004
+# Past the deadline, orders in force get the effort of this long. On a busy machine that drops none of them.
+_OVERTIME_S = 0.3
 
 
 def set_pace(problem: Problem, board: Board, haste_from: int = ENDLESS) -> None:
@@ -29,3 +31,13 @@ def effort_per_slice(problem: Problem) -> int:
 def is_overdue(problem: Problem, board: Board, share: float = 1) -> bool:
     """Whether this share of the time up to the deadline is used."""
     return problem.deadline.has_used(share) and bool(board.counters[EFFORT] > _FREE_EFFORT)
+
+
+def is_out_of_overtime(problem: Problem, board: Board) -> bool:
+    """Whether even pins and orders in force have to be left to the next plan."""
+    if problem.live is None or not is_overdue(problem, board):
+        return False
+    effort = int(board.counters[EFFORT])
+    is_out: bool = effort - problem.derived.setdefault(is_out_of_overtime, effort) > _OVERTIME_S * problem.engine.pace
+    problem.deadline.cut_short |= is_out
+    return is_out

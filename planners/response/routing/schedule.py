@@ -9,7 +9,7 @@ from planners.response.model.problem import Problem
 from planners.response.routing.endings import board_with_endings
 from planners.response.routing.job_table import Job, Member, from_job_table, open_job_table, to_job_table
 from planners.response.routing.kernel_arrays import copy_board, make_site
-from planners.response.routing.pace import effort_per_slice, is_overdue, set_pace
+from planners.response.routing.pace import effort_per_slice, is_out_of_overtime, is_overdue, set_pace
 from planners.response.routing.past_horizon import Visit, way_beyond
 from planners.response.routing.visits import read_visits, write_visits
 
@@ -116,7 +116,7 @@ class Schedule:
         """Add a whole job table of jobs. Returns whether anybody was sent."""
         manner |= state.CAUTIOUS * self._cautious
         problem, before = self.problem, self.board.sizes[state.JOB_ROWS]
-        while len(job_table):
+        while len(job_table) and not is_out_of_overtime(problem, self.board):
             set_pace(problem, self.board, self._haste_from)
             done = problem.engine.carry_out(*self._views, job_table, len(job_table), manner, effort_per_slice(problem))
             job_table = job_table[done:]
@@ -163,7 +163,7 @@ class Schedule:
 
     def head_beyond(self, responder: int, target: int) -> bool:
         """Send a responder who has no job towards a target that they can only reach past the horizon."""
-        if self.must_reach_sink(responder):
+        if self.must_reach_sink(responder) or is_out_of_overtime(self.problem, self.board):
             return False
         booking = self.board.bookings[self.board.people[responder, TAIL]]
         if way := way_beyond(self.problem, int(booking[NODE]), int(booking[READY]), target):

@@ -8,6 +8,7 @@ from planners.building import Limit
 from planners.response import PLANNERS, Live, solve, validate
 from planners.response.kernels.state import EFFORT
 from planners.response.model.problem import Problem
+from planners.response.routing import kernel_arrays
 from planners.response.routing.past_horizon import first_way, open_ways
 from planners.response.routing.schedule import Schedule
 from sensors_sim.generators import scenario as generated
@@ -85,3 +86,24 @@ def test_a_chart_of_what_is_cut_off_changes_no_arrival():
             cut_off += way is None
     assert cut_off > 0
     assert schedule.site.too_late.any()
+
+
+def closing_tower():
+    """Half of it closes for good, and every target's room for a while, on people who are due at an exit."""
+    base, chance = generated("tower", 0), random.Random(0)
+    inside = [node.id for node in base.building.nodes if not node.exit]
+    limits = [Limit(node=node, capacity=0, from_s=chance.uniform(60, 480)) for node in chance.sample(inside, 500)]
+    limits += [Limit(node=target.node, capacity=0, from_s=30, until_s=60) for target in base.targets]
+    exits = tuple(node.id for node in base.building.nodes if node.exit)
+    return base.model_copy(update={"limits": tuple(limits), "sinks": exits})
+
+
+def test_a_chart_of_the_ways_out_changes_no_last_departure_and_spares_most_searching(monkeypatch):
+    scenario = closing_tower()
+    scenario = scenario.model_copy(update={"targets": scenario.targets[:6], "responders": scenario.responders[:1]})
+    charted = Schedule(Problem(scenario, Live()))
+    monkeypatch.setattr(kernel_arrays, "MAX_LABELS", len(charted.site.arc_head))
+    plain = Schedule(Problem(scenario, Live()))
+    assert (len(plain.site.too_late), charted.site.too_late[6:].any()) == (0, True)
+    assert charted.site.deadline.tolist() == plain.site.deadline.tolist()
+    assert charted.board.counters[EFFORT] < plain.board.counters[EFFORT] / 5

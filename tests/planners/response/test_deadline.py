@@ -55,6 +55,18 @@ def test_with_no_time_left_everyone_keeps_their_order(tower, planner, request):
     assert first_targets(plan) == first_targets(before)
 
 
+def test_orders_that_would_take_too_long_even_to_keep_are_left_to_the_next_plan(tower, request, monkeypatch):
+    before = checked(tower, "quick", Live())
+    request.getfixturevalue("too_late")
+    monkeypatch.setattr(pace, "_FREE_EFFORT", 0)
+    monkeypatch.setattr(pace, "_OVERTIME_S", 0)
+    plan = checked(tower, "quick", Live(commitments=commitments(before), change_price=1), time_limit_s=0)
+    kept = [(now, then) for now, then in zip(first_targets(plan), first_targets(before), strict=True) if now]
+    assert plan.cut_short
+    assert len(kept) < len(tower.responders) / 2
+    assert all(now == then for now, then in kept)
+
+
 def test_a_small_plan_is_the_same_however_late_it_is(request):
     mall = generated("mall", 0)
     before = checked(mall, "quick", Live())

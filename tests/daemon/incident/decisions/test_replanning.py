@@ -1,7 +1,11 @@
+from dataclasses import replace
+
 import pytest
 
 from daemon.incident.dispatcher import Moment
 from daemon.lockstep import reproducible_solver
+from planners.response import Live, solve
+from planners.response.model.plan import Outcome
 from tests.support.wing import FIRE, LONG_WAY, Rig, fire_in_the_lab
 
 
@@ -179,3 +183,19 @@ def test_an_order_that_cannot_be_repaired_is_called_off_even_if_no_plan_comes():
     rig.feed("nodes/east", {"capacity": 0})
     rig.core.dispatcher.tick(Moment(2, rig.wall + 1))
     assert rig.doing("r1") == ("hold", None)
+
+
+def test_someone_whom_a_plan_had_no_time_for_keeps_their_order():
+    hurried = False
+
+    def solver(scenario, live):
+        if not hurried:
+            return solve(scenario, "quick", live=live)
+        nobody = solve(scenario.model_copy(update={"targets": ()}), "quick", live=Live())
+        outcomes = tuple(Outcome(target.id, None, "undecided") for target in scenario.targets)
+        return replace(nobody, targets=outcomes, optimal=False, cut_short=True)
+
+    rig = fire_in_the_lab(solver=solver)
+    order, planned, hurried = rig.order("r1"), rig.plan_version, True
+    rig.send("targets/second", {**FIRE, "node": "store"})
+    assert (rig.plan_version, rig.order("r1")) == (planned + 1, order)
