@@ -16,10 +16,11 @@ from daemon.incident import wording
 from daemon.incident.state.site import Site
 from daemon.paging.sending import ALERT_CODE
 from daemon.paging.switchboard import Switchboard
-from daemon.runtime.broker.clients import check_credentials
+from daemon.runtime.backend import NotLeadingError
 from daemon.runtime.host.lock import exclusive_use
 from daemon.runtime.host.logs import logging_to_stderr
 from daemon.runtime.host.systemd import Notifier
+from daemon.runtime.host.waiting import first_of
 from daemon.runtime.service import Service
 from daemon.settings import BrokerSettings, Settings
 from planners.building import Building, load_building
@@ -39,7 +40,8 @@ def run(settings: Settings, building_file: Path, read_settings: Callable[[], Set
     # Starting makes little garbage, and looking for it would add a third to the time.
     gc.disable()
     building = load_building(building_file)
-    check_credentials(settings.broker)
+    for connection in filter(None, (settings.broker, settings.etcd)):
+        connection.check_credentials()
     if cache := os.environ.get("CACHE_DIRECTORY"):
         os.environ.setdefault("NUMBA_CACHE_DIR", cache)
     sys.setswitchinterval(_SWITCH_INTERVAL_S)
@@ -50,7 +52,7 @@ def run(settings: Settings, building_file: Path, read_settings: Callable[[], Set
         try:
             asyncio.run(_serve(settings, building, building_file, read_settings or (lambda: settings)))
         except ExceptionGroup as failures:
-            raise failures.exceptions[0] from None
+            raise first_of(failures) from None
 
 
 async def _serve(
@@ -68,14 +70,15 @@ async def _serve(
         service = Service(settings, site, Notifier())
         _reload_at_sighup(service, read_settings)
         switchboard = Switchboard(service, site, settings)
+        console_url = None
         if settings.http.listen != "off":
-            await _open_console(stack, service, settings, switchboard, building_file)
+            console_url = await _open_console(stack, service, settings, switchboard, building_file)
         stack.push_async_callback(_cancel, asyncio.create_task(_keep_paging(switchboard, service)))
         log.info("started", site=settings.site, nodes=len(building.nodes), state_dir=str(settings.state_folder))
         # The building and the modules live for ever; walking them in every full collection would stall orders.
         gc.freeze()
         gc.enable()
-        await service.run(stop)
+        await service.run(stop, console_url)
     log.info("stopped")
 
 
@@ -111,6 +114,8 @@ async def _keep_paging(switchboard: Switchboard, service: Service) -> None:
         try:
             await switchboard.run()
         except Exception as error:
+            if isinstance(first_of(error), NotLeadingError):
+                continue
             log.error("internal_error", exc_info=error)
             service.warn(ALERT_CODE, "Paging hit a fault of its own, and starts again; see the log. Call by voice.")
             await asyncio.sleep(_PAGING_RESTART_S)
@@ -123,7 +128,8 @@ async def _cancel(task: asyncio.Task[None]) -> None:
 
 async def _open_console(
     stack: AsyncExitStack, service: Service, settings: Settings, switchboard: Switchboard, building_file: Path
-) -> None:
+) -> str | None:
+    """Return where browsers reach it, if that is known."""
     from daemon.console.backdrops import BackdropPart
     from daemon.console.devices.part import DevicesPart
     from daemon.console.radio.part import RadioPart
@@ -147,5 +153,6 @@ async def _open_console(
             service.warn(
                 "console_unavailable", f"The console cannot listen on {settings.http.listen}: {error.strerror}."
             )
-    else:
-        log.info("console_listening", url=url)
+        return None
+    log.info("console_listening", url=url)
+    return settings.http.url or (None if settings.http.address[0] in ("0.0.0.0", "::") else url)

@@ -3,7 +3,9 @@ import os
 import pytest
 from hypothesis import HealthCheck, settings
 
+from tests.support.etcd import ETCD
 from tests.support.processes import MOSQUITTO, Mosquitto
+from tests.support.spares import site_with_spares
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=[HealthCheck.too_slow]
@@ -31,3 +33,15 @@ def needs_mosquitto():
 def mosquitto(needs_mosquitto, tmp_path):
     with Mosquitto(tmp_path) as broker:
         yield broker
+
+
+@pytest.fixture(scope="session")
+def needs_etcd():
+    if not ETCD:
+        pytest.skip("etcd is not installed")
+
+
+@pytest.fixture
+def spares(needs_etcd, mosquitto, tmp_path):
+    with site_with_spares(tmp_path, mosquitto) as site:
+        yield site

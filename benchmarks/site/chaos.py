@@ -29,8 +29,7 @@ from tests.support.observer import Observer
 from tests.support.processes import Daemon, Mosquitto, wait_until
 
 FAULTS = ("kill daemon", "restart broker", "kill daemon", "kill broker")
-_EVENTS_PER_S = 200
-_BROKER = """allow_anonymous true
+BROKER = """allow_anonymous true
 persistence true
 persistence_location {folder}/
 autosave_interval 5
@@ -38,6 +37,9 @@ max_queued_messages 200000
 max_inflight_messages 200
 log_type debug
 """
+
+# By an event's number: its topic, and the round's fault.
+Sent = dict[int, tuple[str, str]]
 
 
 @dataclass
@@ -58,12 +60,14 @@ class Audit:
 class Traffic(threading.Thread):
     """Numbered events. The sender never sends one twice, so a repeat can only come from the broker."""
 
+    events_per_s = 200
+
     def __init__(self, port: int, nodes: list[str], seed: int) -> None:
         super().__init__(daemon=True)
         self._port, self._nodes, self._random = port, nodes, random.Random(seed)
         self._count = 0
         self.fault = "none"
-        self.sent: dict[int, str] = {}
+        self.sent: Sent = {}
         self.finished = threading.Event()
 
     def run(self) -> None:
@@ -75,14 +79,14 @@ class Traffic(threading.Thread):
     def _send_until_cut_off(self) -> None:
         client = mqtt.Client(mqtt.CallbackAPIVersion.VERSION2)
         client.connect("127.0.0.1", self._port)
-        while not self.finished.wait(1 / _EVENTS_PER_S):
+        while not self.finished.wait(1 / self.events_per_s):
             self._count += 1
             topic, body = self._event()
             receipt = client.publish(f"firstwave/test/{topic}", json.dumps(body | {"n": self._count}), qos=1)
             while not receipt.is_published():
                 if client.loop(0.05) != mqtt.MQTT_ERR_SUCCESS:
                     return
-            self.sent[self._count] = self.fault
+            self.sent[self._count] = topic, self.fault
 
     def _event(self) -> tuple[str, dict[str, object]]:
         draw, node = self._random.random(), self._random.choice(self._nodes)
@@ -101,7 +105,7 @@ class Traffic(threading.Thread):
 def run(folder: Path, rounds: int, seed: int) -> Audit:
     audit, chance, building = Audit(), random.Random(seed), mall()
     with (
-        Mosquitto(folder, _BROKER.format(folder=folder)) as broker,
+        Mosquitto(folder, BROKER.format(folder=folder)) as broker,
         Daemon(folder, save_building(building, folder), broker.url, "--planner", "greedy") as daemon,
         Observer(broker.port, topics=("online", "status", "response/+", "responders/+/order")) as observer,
     ):
@@ -128,8 +132,8 @@ def run(folder: Path, rounds: int, seed: int) -> Audit:
         _catch_up(observer, "the end")
         daemon.stop()
         broker.stop()
-    _audit_events(audit, traffic.sent, broker.log, daemon.state_dir)
-    _audit_orders(audit, observer)
+    audit_events(audit, traffic.sent, broker.log, daemon.state_dir)
+    audit_orders(audit, observer)
     return audit
 
 
@@ -152,7 +156,8 @@ def _until_planning(observer: Observer) -> None:
     wait_until(lambda: answers() or len(observer.payloads["response/replan"]) > seen, "the daemon to answer", 120)
 
 
-def _audit_events(audit: Audit, sent: dict[int, str], broker_log: str, state_dir: Path) -> None:
+def audit_events(audit: Audit, sent: Sent, broker_log: str, state_dir: Path, *, positions: bool = True) -> None:
+    sent = {n: (topic, fault) for n, (topic, fault) in sent.items() if positions or not topic.endswith("/position")}
     seen: set[int] = set()
     applied: Counter[int] = Counter()
     with closing(Store(state_dir / FILE_NAME, writable=False)) as store:
@@ -162,12 +167,12 @@ def _audit_events(audit: Audit, sent: dict[int, str], broker_log: str, state_dir
                 outcome = fold.apply(incident, record)
                 if isinstance(record.event, Received) and outcome and (n := json.loads(record.event.payload).get("n")):
                     seen.add(n)
-                    applied[n] += outcome.verdict == "accepted"
+                    applied[n] += outcome.verdict == "accepted" and (positions or n in sent)
     acknowledged = _acknowledged(broker_log)
     audit.published, audit.acknowledged = len(sent), len(acknowledged)
     audit.acknowledged_but_lost = len(acknowledged - seen)
     audit.applied_twice = sum(count > 1 for count in applied.values())
-    audit.lost_by_broker = Counter(fault for n, fault in sent.items() if n not in seen)
+    audit.lost_by_broker = Counter(fault for n, (_, fault) in sent.items() if n not in seen)
 
 
 def _acknowledged(broker_log: str) -> set[int]:
@@ -183,7 +188,7 @@ def _acknowledged(broker_log: str) -> set[int]:
     return acknowledged
 
 
-def _audit_orders(audit: Audit, observer: Observer) -> None:
+def audit_orders(audit: Audit, observer: Observer) -> None:
     for topic in [topic for topic in observer.payloads if topic.endswith("/order")]:
         # A killed broker brings back the retained orders of its last save; those are repeats, not the daemon's doing.
         distinct = [json.loads(payload) for payload in dict.fromkeys(observer.payloads[topic])]

@@ -57,6 +57,17 @@ ROWS: dict[str, tuple[str, Callable[[LiveSite, str, int, random.Random], Timings
 }
 
 
+def prepare_row(site: LiveSite, row: str, fire: random.Random | None = None) -> None:
+    kind, timings, _ = ROWS[row]
+    if timings is _lone_fires:
+        site.enrol(site.scenario.responders)
+    else:
+        site.start_incident()
+        if fire:
+            site.post("targets/fire", {"node": fire.choice(rooms(site.scenario.building)), "kind": "fire"})
+    site.settle(_PAUSE_S[kind])
+
+
 def measure(folder: Path, row: str, events: int, fire: bool) -> str:
     (kind, timings, share), chance = ROWS[row], random.Random(0)
     orders, hops, unchanged = [], [], 0
@@ -65,13 +76,7 @@ def measure(folder: Path, row: str, events: int, fire: bool) -> str:
         bare_peer(folder, broker) as peer,
         live_site(folder, broker, scenario(kind, 0), kind) as site,
     ):
-        if timings is _lone_fires:
-            site.enrol(site.scenario.responders)
-        else:
-            site.start_incident()
-            if fire:
-                site.post("targets/fire", {"node": chance.choice(rooms(site.scenario.building)), "kind": "fire"})
-        site.settle(_PAUSE_S[kind])
+        prepare_row(site, row, chance if fire else None)
         for elapsed_s in timings(site, kind, max(3, round(share * events)), chance):
             if elapsed_s is None:
                 unchanged += 1

@@ -21,7 +21,7 @@ from tests.support.processes import Daemon, Mosquitto, wait_until
 # The tuning of systemd/mosquitto/firstwave.conf, without its access control.
 BROKER = "allow_anonymous true\nmax_queued_messages 200000\nmax_inflight_messages 200"
 # The benchmarks' people stand still and say little.
-_PATIENT = {
+PATIENT = {
     f"FIRSTWAVE_DISPATCH__{name}": "1e6" for name in ("LATE_S", "RESPONDER_SILENCE_S", "UNACKNOWLEDGED_S", "STALLED_S")
 }
 _NO_CHANGE_S = 3.0
@@ -157,16 +157,16 @@ class LiveSite:
 
 @contextmanager
 def live_site(
-    folder: Path, broker: Mosquitto, scenario: Scenario, site: str = "test", *, warm: bool = True
+    folder: Path, broker: Mosquitto, scenario: Scenario, site: str = "test", *flags: str, warm: bool = True
 ) -> Iterator[LiveSite]:
     """Ready, but before the first alarm. Unless `warm`, it has only begun to compile the search."""
     folder = folder / site
     folder.mkdir(exist_ok=True)
     heard = ("online", "status", "plan", "alerts", "responders/+/order", "response/+")
-    env = _PATIENT if warm else _PATIENT | {"NUMBA_CACHE_DIR": str(folder / "numba")}
+    env = PATIENT if warm else PATIENT | {"NUMBA_CACHE_DIR": str(folder / "numba")}
     with (
         Observer(broker.port, site, topics=heard) as client,
-        Daemon(folder, save_building(scenario.building, folder), broker.url, site=site, env=env) as daemon,
+        Daemon(folder, save_building(scenario.building, folder), broker.url, *flags, site=site, env=env) as daemon,
     ):
         try:
             wait_until(lambda: not warm or "planner_ready" in daemon.log, "the search to compile", 600)

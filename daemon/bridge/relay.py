@@ -48,7 +48,7 @@ class Relay:
 
     async def run(self) -> None:
         async with asyncio.TaskGroup() as group:
-            group.create_task(keep_connected(self._broker, self._serve, lambda: None))
+            group.create_task(keep_connected(self._broker.addresses, self._serve, lambda: None))
             # Until then it is not known which alarms an earlier run has sent.
             await self._restored.wait()
             group.create_task(self._read_panel())
@@ -112,16 +112,16 @@ class Relay:
             payload = self._ledger.page(number).model_dump_json(exclude_defaults=True).encode()
             self._outlet.publish(Parcel(self._prefix + page_topic(self._panel.name, number), payload, retain=True))
 
-    async def _serve(self) -> None:
+    async def _serve(self, address: BrokerSettings) -> None:
         will = aiomqtt.Will(self._health_topic, _offline("has lost its connection"), qos=1)
-        async with Lane(connect(self._broker, will=will), self._deliver).opened() as lane:
+        async with Lane(connect(address, will=will), self._deliver).opened() as lane:
             await lane.subscribe([self._prefix + topics.RESYNC])
             self._outlet.attach(lane)
-            trials = asyncio.create_task(self._outlet.run())
+            trials = asyncio.create_task(self._outlet.run(address))
             try:
                 if not self._restored.is_set():
                     await self._restore(lane)
-                log.info("broker_connected", broker=self._broker.url, panel=self._panel.name)
+                log.info("broker_connected", broker=address.url, panel=self._panel.name)
                 self._is_up = self._owes_all = True
                 self._outlet.send_held_back()
                 self._ledger.changed_pages.update(range(self._ledger.page_count))

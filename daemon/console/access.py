@@ -7,6 +7,7 @@ import ssl
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from urllib.parse import urlsplit
 
 from daemon.settings.console import ConsoleSettings
 from daemon.settings.secrets import read_secret
@@ -46,6 +47,8 @@ class Access:
         self._checks = checks
         self._callers = _read_tokens(settings)
         self._hosts = {"localhost", settings.address[0], *settings.allowed_hosts}
+        if settings.url:
+            self._hosts.add(urlsplit(settings.url).hostname or "")
         exposed = sorted(host for host in self._hosts if not is_loopback(host))
         if exposed and not self._callers:
             raise InputError(

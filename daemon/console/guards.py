@@ -1,12 +1,16 @@
 """The checks that every request passes, and the headers on every answer."""
 
 import json
+from collections.abc import Callable, Sequence
 
 from aiohttp import web
 from aiohttp.typedefs import Handler, Middleware
 
 from daemon.console.access import Access, Caller
 from daemon.settings.console import split_address
+
+# The origins of the site's other consoles, which count as its own.
+Peers = Callable[[], Sequence[str]]
 
 # A browser cannot set headers on a WebSocket, so there the token comes as a second subprotocol, in hex.
 SUBPROTOCOL = "firstwave"
@@ -31,14 +35,18 @@ def refusal(kind: type[web.HTTPError], why: str) -> web.HTTPError:
     return kind(text=json.dumps({"ok": False, "error": why}), content_type="application/json", headers=headers)
 
 
-async def add_headers(_: web.Request, response: web.StreamResponse) -> None:
+async def add_headers(request: web.Request, response: web.StreamResponse, peers: Peers = tuple) -> None:
     """A handler's own choice of one of these stands."""
+    origins = peers()
+    reachable = " ".join(["'self'", *origins, *(origin.replace("http", "ws", 1) for origin in origins)])
     for name, value in _HEADERS.items():
-        response.headers.setdefault(name, value)
+        response.headers.setdefault(name, value.replace("connect-src 'self'", f"connect-src {reachable}"))
+    if (origin := request.headers.get("Origin", "")) in origins:
+        response.headers.update({"Access-Control-Allow-Origin": origin, "Vary": "Origin"})
     response.headers["Server"] = "firstwave"
 
 
-def same_site_only(access: Access) -> Middleware:
+def same_site_only(access: Access, peers: Peers = tuple) -> Middleware:
     @web.middleware
     async def check(request: web.Request, handler: Handler) -> web.StreamResponse:
         host = request.headers.get("Host", "").lower()
@@ -47,6 +55,8 @@ def same_site_only(access: Access) -> Middleware:
         if not named or not access.serves(named[0], own_address):
             raise refusal(web.HTTPForbidden, "this host name is not in http.allowed_hosts")
         origin = request.headers.get("Origin")
+        if origin in peers():
+            return await handler(request)
         # A proxy may end TLS, so a plain connection can carry an https origin; never the reverse.
         own_origins = [f"https://{host}"] if request.secure else [f"https://{host}", f"http://{host}"]
         from_elsewhere = request.headers.get("Sec-Fetch-Site") in ("cross-site", "same-site")

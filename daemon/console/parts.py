@@ -11,6 +11,7 @@ from daemon.console.access import Access, Caller
 from daemon.console.assets import CONTENT_TYPES, static_files
 from daemon.console.feed import Feed
 from daemon.console.guards import identify, refusal
+from daemon.console.peers import stands_by
 from daemon.console.streams import Streams
 from daemon.runtime.backend import Backend
 from daemon.wire import codec
@@ -73,12 +74,12 @@ class Desk:
         return web.json_response(response, status=200 if response["ok"] else 400)
 
     async def stream(self, request: web.Request, caller: Caller, view: Callable[[], str]) -> web.StreamResponse:
-        """Send the JSON text from `view` whenever the status changes, for as long as the token holds."""
+        """Send the JSON text from `view` whenever the status changes, for as long as the token holds and it leads."""
         return await self._streams.serve(request, caller, view, lambda: self._still_is(request, caller))
 
     def _still_is(self, request: web.Request, caller: Caller) -> bool:
         try:
-            return self.caller(request) == caller
+            return self.caller(request) == caller and not stands_by(self.backend)
         except web.HTTPError:
             return False
 

@@ -10,6 +10,7 @@ from daemon.console.assets import static_files
 from daemon.console.drawing import encode, floor_plan
 from daemon.console.guards import refusal
 from daemon.console.parts import Desk, Link, Part, json_body, page, static_file
+from daemon.console.peers import consoles, stands_by
 from daemon.console.way_in import ways_in
 from daemon.language import words_for_page
 from daemon.wire import requests
@@ -35,6 +36,7 @@ class ConsolePart(Part):
             web.get("/healthz", self._healthz),
             web.get("/readyz", self._readyz),
             web.get("/metrics", self._metrics),
+            web.get("/api/leader", self._leader),
             web.get("/api/session", self._session),
             web.get("/api/words", self._words),
             web.get("/api/briefing", self._briefing),
@@ -54,12 +56,17 @@ class ConsolePart(Part):
         if self._backend.ready:
             return web.Response(text="ready\n")
         why = "not able to plan yet" if self._backend.broker_connected else "no link to the broker"
+        why = "standing by as a spare" if stands_by(self._backend) else why
         return web.Response(status=503, text=f"not ready: {why}\n")
 
     async def _metrics(self, request: web.Request) -> web.Response:
         self._desk.watcher(request)
         headers = {"Content-Type": "text/plain; version=0.0.4; charset=utf-8"}
         return web.Response(body=self._backend.metrics(), headers=headers)
+
+    async def _leader(self, _: web.Request) -> web.Response:
+        """A page asks before it trusts another console with its token."""
+        return web.json_response({"leads": not stands_by(self._backend)})
 
     async def _session(self, request: web.Request) -> web.Response:
         caller = self._desk.caller(request)
@@ -69,7 +76,9 @@ class ConsolePart(Part):
                 "responder": caller.responder,
                 "name": caller.name,
                 "kinds": list(self._backend.kinds),
-                "pages": self._pages_version,
+                # A page may call only the consoles that were known when it was served.
+                "pages": " ".join([self._pages_version, *consoles(self._backend)]),
+                "consoles": consoles(self._backend),
                 "menu": [link._asdict() for link in self._menu] if caller.may_watch else [],
             }
         )

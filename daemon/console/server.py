@@ -4,6 +4,7 @@ import asyncio
 import logging
 from collections.abc import AsyncIterator, Sequence
 from contextlib import asynccontextmanager
+from functools import partial
 
 import structlog
 from aiohttp import web
@@ -15,6 +16,7 @@ from daemon.console.feed import Feed
 from daemon.console.guards import add_headers, same_site_only
 from daemon.console.listener import Listener
 from daemon.console.parts import MAX_BODY_BYTES, Desk, Part
+from daemon.console.peers import leader_only, peer_origins
 from daemon.console.radio.part import RadioPart
 from daemon.console.routes import ConsolePart
 from daemon.console.streams import Streams
@@ -45,9 +47,11 @@ async def serve(backend: Backend, settings: ConsoleSettings, parts: Sequence[Par
     listener = Listener(host, port, access.tls)
     if not access.tls and not is_loopback(host):
         log.warning("console_without_tls", detail="tokens cross the network unencrypted; set http.tls_cert_file")
-    feed = Feed(backend)
-    app = web.Application(middlewares=[same_site_only(access)], client_max_size=MAX_BODY_BYTES)
-    app.on_response_prepare.append(add_headers)
+    feed, peers = Feed(backend), partial(peer_origins, backend)
+    app = web.Application(
+        middlewares=[same_site_only(access, peers), leader_only(backend)], client_max_size=MAX_BODY_BYTES
+    )
+    app.on_response_prepare.append(partial(add_headers, peers=peers))
     desk = Desk(backend, access, feed, Streams(feed, listener))
     menu = [link for part in parts for link in part.links]
     for part in (ConsolePart(menu), *parts):

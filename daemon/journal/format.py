@@ -50,7 +50,7 @@ def dump_state(state: State) -> bytes:
 
 def load_state(compressed: bytes) -> State:
     try:
-        return _STATE.validate_python(_unpack(_decompress(compressed)))
+        return _STATE.validate_python(_unpack(decompress(compressed)))
     except (ValueError, TypeError, zlib.error) as error:
         raise DamagedError("an unreadable snapshot") from error
 
@@ -68,7 +68,7 @@ def dump_site(site: Site) -> bytes:
 
 def load_site(compressed: bytes) -> Site:
     try:
-        stored = json.loads(_decompress(compressed))
+        stored = json.loads(decompress(compressed))
         first_format = "version" not in stored
         if first_format:
             stored["rules"]["kinds"] = {
@@ -84,7 +84,7 @@ def compress(data: bytes) -> bytes:
     return zlib.compress(data, 1)
 
 
-def _decompress(data: bytes) -> bytes:
+def decompress(data: bytes) -> bytes:
     inflater = zlib.decompressobj()
     whole = inflater.decompress(data, _MOST_STATE_BYTES)
     if not inflater.eof:

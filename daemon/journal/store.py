@@ -90,6 +90,10 @@ class Store:
                 raise DamagedError(f"record {sequence} fails its checksum")
             yield Record(sequence, at, wall, incident, format.load_event(kind, body))
 
+    def segment_bytes(self, segment: Segment) -> int:
+        query = "SELECT total(length(body)) FROM records WHERE segment = ?"
+        return int(self._db.execute(query, (segment.id,)).fetchone()[0]) + len(self.snapshot(segment))
+
     def append(self, records: Sequence[Record]) -> None:
         rows = []
         for record in records:

@@ -43,7 +43,7 @@ class Fault:
 
 class Writer:
     def __init__(self, path: Path, site: bytes, most_bytes: float, keep_s: float) -> None:
-        self._path, self.site = path, site
+        self.path, self.site = path, site
         self._most_bytes, self._keep_s = most_bytes, keep_s
         self._store: Store | None = None
         self._segment_began_bytes = 0
@@ -69,14 +69,14 @@ class Writer:
         except (sqlite3.Error, OSError, DamagedError) as error:
             self.close()
             if is_damage(error):
-                return Fault(f"The journal is damaged ({error}). {set_aside(self._path)}", damaged=True)
+                return Fault(f"The journal is damaged ({error}). {set_aside(self.path)}", damaged=True)
             return Fault(str(error))
         return None
 
     def _start_segment(self, state: bytes, anchor: Anchor) -> None:
         if self._store is None:
-            self._path.parent.mkdir(parents=True, exist_ok=True)
-            self._store = Store(self._path, writable=True)
+            self.path.parent.mkdir(parents=True, exist_ok=True)
+            self._store = Store(self.path, writable=True)
             self._store.limit_log(min(int(self._most_bytes * _LOG_SHARE), _MOST_LOG_BYTES))
         self._store.start_segment(self.site, state, anchor)
         self._store.prune(self._most_bytes * _KEPT_SHARE, self._keep_s)

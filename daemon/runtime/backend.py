@@ -2,13 +2,38 @@
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 from daemon.wire.outputs import Response, Status
 from planners.building import Building
 
 
+class NotLeadingError(Exception):
+    """This daemon is a spare, or has just become one."""
+
+
+class Standing(NamedTuple):
+    """A daemon's place among those of its site."""
+
+    leads: bool
+    # The leader's name, as far as it is known.
+    leader: str | None
+    # How many are fit to take over.
+    spares: int
+    reaches_etcd: bool
+    # What etcd has yet to be sent.
+    backlog_bytes: int
+    # How often this process has taken the lead.
+    terms: int
+    # Of all the site's daemons, past ones too.
+    consoles: list[str]
+
+
 class Backend(Protocol):
+    @property
+    def standing(self) -> Standing | None:
+        """None without etcd."""
+
     @property
     def building(self) -> Building: ...
 
@@ -35,7 +60,7 @@ class Backend(Protocol):
         """The latest payload of the `plan` topic: the plan's JSON with `version` and `planned_at`."""
 
     async def status_changed(self) -> None:
-        """Return when `status` is next replaced, which happens at least every 5 s, broker or not."""
+        """Return when `status` is next replaced, which happens at least every 5 s while it leads, broker or not."""
 
     async def submit(self, topic: str, body: Mapping[str, Any], by: str | None = None) -> Response:
         """Take an input as if it had come on `topic` (relative to the site), and answer once it is journalled.

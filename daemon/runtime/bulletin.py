@@ -1,15 +1,14 @@
 """Keeps the retained status and checkpoint current, without letting either take much of the event loop."""
 
-import asyncio
 import time
+from collections.abc import Callable
 
 from daemon.incident.dispatcher import Dispatcher
-from daemon.incident.outputs import status
 from daemon.journal import checkpoint, format
 from daemon.runtime.pace import Pace
 from daemon.wire import topics
 from daemon.wire.codec import encode
-from daemon.wire.outputs import Publication
+from daemon.wire.outputs import Publication, Status
 
 _STATUS_GAP_S = (0.1, 0.4)
 _STATUS_HEARTBEAT_S = 2.0
@@ -20,10 +19,10 @@ _PLAN_PATIENCE_S = 0.5
 
 
 class Bulletin:
-    def __init__(self, dispatcher: Dispatcher, instance: str) -> None:
-        self._dispatcher, self._instance = dispatcher, instance
-        self.status = status.describe(dispatcher.incident)
-        self._changed = asyncio.Event()
+    def __init__(
+        self, dispatcher: Dispatcher, instance: str, describe: Callable[[], Status], show: Callable[[Status], None]
+    ) -> None:
+        self._dispatcher, self._instance, self._describe, self._show = dispatcher, instance, describe, show
         self._unsettled_since: float | None = None
         self._saved_sequence = -1
         self.reset()
@@ -31,9 +30,6 @@ class Bulletin:
     def reset(self) -> None:
         """Make both due at once."""
         self._status_pace, self._checkpoint_pace = Pace(_STATUS_GAP_S), Pace(_CHECKPOINT_GAP_S)
-
-    async def changed(self) -> None:
-        await self._changed.wait()
 
     def tick(self, *, connected: bool) -> None:
         dispatcher, state = self._dispatcher, self._dispatcher.incident.state
@@ -53,10 +49,9 @@ class Bulletin:
             self._checkpoint_pace.written(substance, began)
 
     def write_status(self) -> None:
-        self.status = status.describe(self._dispatcher.incident)
-        self._dispatcher.publish(Publication(topics.STATUS, encode(self.status), retain=True))
-        self._changed.set()
-        self._changed = asyncio.Event()
+        status = self._describe()
+        self._dispatcher.publish(Publication(topics.STATUS, encode(status), retain=True))
+        self._show(status)
 
     def write_checkpoint(self) -> None:
         state = self._dispatcher.incident.state

@@ -11,7 +11,11 @@ from daemon.journal.store import Anchor
 _STEADY = getattr(time, "CLOCK_BOOTTIME", time.CLOCK_MONOTONIC)
 
 
-def _boot_id() -> str:
+def uptime_s() -> float:
+    return time.clock_gettime(_STEADY)
+
+
+def boot_id() -> str:
     try:
         return Path("/proc/sys/kernel/random/boot_id").read_text().strip()
     except OSError:
@@ -21,18 +25,18 @@ def _boot_id() -> str:
 class Clock:
     def __init__(self, scale: float) -> None:
         self._scale = scale
-        self._boot = _boot_id()
-        self._offset = -scale * time.clock_gettime(_STEADY)
+        self._boot = boot_id()
+        self._offset = -scale * uptime_s()
 
     def now(self) -> Moment:
-        return Moment(self._offset + self._scale * time.clock_gettime(_STEADY), time.time())
+        return Moment(self._offset + self._scale * uptime_s(), time.time())
 
     def anchor(self) -> Anchor:
-        return Anchor(*self.now(), self._boot, time.clock_gettime(_STEADY))
+        return Anchor(*self.now(), self._boot, uptime_s())
 
     def carry_on(self, state: State, anchor: Anchor | None) -> None:
         """Continue from a stored state. Only after a reboot or on another machine is the wall clock trusted."""
-        uptime = time.clock_gettime(_STEADY)
+        uptime = uptime_s()
         if anchor and self._boot and anchor.boot == self._boot:
             at = anchor.at + self._scale * (uptime - anchor.uptime)
         else:

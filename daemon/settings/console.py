@@ -1,9 +1,10 @@
 """The `[http]` section of the settings."""
 
 import re
-from typing import ClassVar, Self
+from typing import Annotated, ClassVar, Self
+from urllib.parse import urlsplit
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import AfterValidator, Field, field_validator, model_validator
 
 from daemon.settings.secrets import SettingsPath
 from planners.files.fields import FileModel, Id
@@ -19,12 +20,33 @@ def split_address(address: str) -> tuple[str, int | None] | None:
     return (found["ipv6"] or found["name"]).lower().removesuffix("."), int(found["port"]) if found["port"] else None
 
 
+def _console_url(url: str) -> str:
+    parts = urlsplit(url)
+    if parts.scheme not in ("http", "https") or not parts.hostname or parts.query or parts.fragment:
+        raise ValueError(f"expected an address such as https://console.example.org:8470/, got {url!r}")
+    return url.rstrip("/") + "/"
+
+
+ConsoleUrl = Annotated[str, AfterValidator(_console_url)]
+
+
+def origin_of(url: str) -> str | None:
+    """As a browser would send it, or None if the address is not fit for a header."""
+    parts = urlsplit(url)
+    if parts.scheme not in ("http", "https") or not split_address(parts.netloc):
+        return None
+    return f"{parts.scheme}://{parts.netloc.lower()}".removesuffix(":443" if parts.scheme == "https" else ":80")
+
+
 class ConsoleSettings(FileModel):
     """Where the console listens and who may use it."""
 
     refuses_unknown_keys: ClassVar[bool] = True
 
     listen: str = Field(default="127.0.0.1:8470", description="HOST:PORT, or `off`. Beyond loopback it needs tokens")
+    url: ConsoleUrl | None = Field(
+        default=None, description="Where browsers reach this very daemon, so that open pages find it when it leads"
+    )
     allowed_hosts: tuple[str, ...] = Field(
         default=(), description="Names by which browsers reach the console, besides its own address and localhost"
     )
@@ -61,6 +83,13 @@ class ConsoleSettings(FileModel):
                 raise ValueError(f"expected a host name such as console.example.org, got {host!r}")
             names.append(parts[0])
         return tuple(names)
+
+    @field_validator("url")
+    @classmethod
+    def _check_url(cls, url: str | None) -> str | None:
+        if url and not origin_of(url):
+            raise ValueError("expected a plain host name or address, and no credentials")
+        return url
 
     @model_validator(mode="after")
     def _check_tls(self) -> Self:

@@ -16,7 +16,7 @@ from planners.files.text import ENCODING_VARIABLE
 
 _PREFIX = "FIRSTWAVE_"
 # `broker = "mqtt://..."` is short for the section with that one key.
-_SHORTHANDS = {"broker": "url", "http": "listen"}
+_SHORTHANDS = {"broker": "url", "etcd": "url", "http": "listen"}
 
 
 def load_settings(path: Path | None = None, **flags: object) -> Settings:
@@ -54,7 +54,7 @@ def _from_environment() -> dict[str, Any]:
 
 
 def _expand(key: str, value: object) -> object:
-    return {_SHORTHANDS[key]: value} if key in _SHORTHANDS and isinstance(value, str) else value
+    return {_SHORTHANDS[key]: value} if key in _SHORTHANDS and isinstance(value, str | list) else value
 
 
 def _anchor_paths(layer: dict[str, Any]) -> dict[str, Any]:

@@ -2,13 +2,14 @@
 
 import os
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
-from pydantic import Field, ValidatorFunctionWrapHandler, field_validator
+from pydantic import Field, ValidatorFunctionWrapHandler, field_validator, model_validator
 
 from daemon.settings.broker import BrokerSettings
 from daemon.settings.console import ConsoleSettings
 from daemon.settings.devices.mapping import DeviceMapping
+from daemon.settings.etcd import EtcdSettings
 from daemon.settings.panels import PanelSettings
 from daemon.settings.phones import PhoneSettings
 from daemon.settings.rules import Rules, Section
@@ -38,6 +39,7 @@ class Settings(Rules):
     log_level: Literal["debug", "info", "warning", "error"] = "info"
     log_format: Literal["auto", "text", "json"] = "auto"
     broker: BrokerSettings = BrokerSettings()
+    etcd: EtcdSettings | None = None
     http: ConsoleSettings = ConsoleSettings()
     phones: PhoneSettings = PhoneSettings()
     journal: JournalSettings = JournalSettings()
@@ -76,3 +78,14 @@ class Settings(Rules):
                 f"unknown planner {planner!r}{did_you_mean(planner, PLANNERS)}; one of {', '.join(PLANNERS)}"
             )
         return planner
+
+    @model_validator(mode="after")
+    def _fit_for_a_spare(self) -> Self:
+        if self.etcd and self.broker.scheme == "embedded":
+            raise ValueError("etcd needs a broker that all the daemons share; name one with --broker or `broker.url`")
+        if self.etcd and self.phones.push_contact and not self.phones.push_key_file:
+            raise ValueError(
+                "with etcd, phones.push_key_file must name the same key on every machine, or a new leader cannot wake"
+                " the phones; copy push-key.pem from the state folder of a daemon that has run without etcd"
+            )
+        return self

@@ -5,6 +5,7 @@ from urllib.parse import urlsplit
 
 from pydantic import Field, field_validator, model_validator
 
+from daemon.settings.console import ConsoleUrl
 from daemon.settings.rules import Section
 from daemon.settings.secrets import SettingsPath
 from planners.files.fields import Id, NonNegative, Positive
@@ -36,7 +37,7 @@ class PhoneSettings(Section):
     """The roster, and how people are reached while their phones are locked."""
 
     roster: SettingsPath | None = Field(default=None, description="CSV or xlsx; taken at a start if it has changed")
-    url: str | None = Field(default=None, description="Where phones reach the console, for QR codes and pages")
+    url: ConsoleUrl | None = Field(default=None, description="Where phones reach the console, for QR codes and pages")
     push_contact: str | None = Field(
         default=None, pattern=r"^mailto:[^@\s]+@[\w-]+(\.[\w-]+)+$", description="A mailto: address; turns on Web Push"
     )
@@ -49,16 +50,6 @@ class PhoneSettings(Section):
     )
     repeat_s: Annotated[Positive, Field(ge=0.1)] = Field(default=15, description="Between calls that go unanswered")
     escalation: tuple[Escalation, ...] = ()
-
-    @field_validator("url")
-    @classmethod
-    def _check_url(cls, url: str | None) -> str | None:
-        if url is None:
-            return None
-        parts = urlsplit(url)
-        if parts.scheme not in ("http", "https") or not parts.hostname or parts.query or parts.fragment:
-            raise ValueError(f"expected an address such as https://console.example.org:8470/, got {url!r}")
-        return url.rstrip("/") + "/"
 
     @field_validator("push_services")
     @classmethod

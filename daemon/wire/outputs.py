@@ -192,6 +192,19 @@ class Counters(TypedDict):
     duplicates: int
 
 
+class DaemonStatus(TypedDict):
+    name: str
+    url: str | None  # of its console
+    warming_up: bool
+    trouble: str | None  # why it is not fit to take over
+
+
+class ClusterStatus(TypedDict):
+    leader: DaemonStatus
+    spares: list[DaemonStatus]
+    etcd_in_step: bool  # false while the leader carries on without etcd
+
+
 class Status(TypedDict):
     site: str
     state: Literal["idle", "active"]
@@ -212,6 +225,7 @@ class Status(TypedDict):
     withdrawal: Withdrawal | None
     rollcall: RollCall | None
     warming_up: bool  # the planner is still being compiled, and a simpler one answers
+    cluster: NotRequired[ClusterStatus]  # only with etcd
     omitted: NotRequired[dict[str, int]]  # entries cut from each list to fit the broker's packets
 
 

@@ -9,7 +9,7 @@ from typing import Any
 import aiomqtt
 
 from daemon.cli.launcher import CommandError
-from daemon.runtime.broker.clients import connect
+from daemon.runtime.broker.clients import connected
 from daemon.settings import Settings
 from sensors_sim.world.network import Message, decode
 
@@ -55,7 +55,7 @@ class Link:
             await asyncio.sleep(_RETRY_S)
 
     async def _listen_once(self) -> None:
-        async with connect(self._settings.broker) as client:
+        async with connected(self._settings.broker) as client:
             client.pending_calls_threshold = sys.maxsize
             await client.subscribe([(self._prefix + topic, 1) for topic in _TOPICS])
             self._client, self.failure = client, None

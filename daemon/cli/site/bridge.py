@@ -34,7 +34,6 @@ def command(
     import asyncio
 
     from daemon.bridge.service import read_tables, serve
-    from daemon.runtime.broker.clients import check_credentials
     from daemon.runtime.host.logs import logging_to_stderr
     from daemon.settings import load_settings
 
@@ -51,7 +50,7 @@ def command(
             nodes = {node for point in points for node in point.nodes}
             print(plain(f"{name}: {len(points):,} points in {len(nodes):,} places"))
         return None
-    check_credentials(settings.broker)
+    settings.broker.check_credentials()
     with logging_to_stderr(settings.log_level, settings.log_format):
         return asyncio.run(serve(settings, tables))
 

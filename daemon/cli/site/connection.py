@@ -14,7 +14,8 @@ ConfigOption = Annotated[
 ]
 SiteOption = Annotated[str | None, typer.Option("--site", metavar="NAME", help="The site's name in topics.")]
 BrokerOption = Annotated[
-    str | None, typer.Option("--broker", metavar="URL", help="The MQTT broker: mqtt://HOST:PORT or mqtts://HOST:PORT.")
+    str | None,
+    typer.Option("--broker", metavar="URL[,URL...]", help="The MQTT broker: mqtt://HOST:PORT or mqtts://HOST:PORT."),
 ]
 StateDirOption = Annotated[
     Path | None,

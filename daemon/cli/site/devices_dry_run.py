@@ -12,7 +12,7 @@ import aiomqtt
 from daemon.cli.launcher import CommandError
 from daemon.cli.terminal import complain, plain, print_json
 from daemon.devices import DeviceMapping, Translated, Translator
-from daemon.runtime.broker.clients import connect
+from daemon.runtime.broker.clients import connected
 from daemon.settings import BrokerSettings
 from daemon.settings.devices.patterns import Pattern, without_overlaps
 from planners.building import Building
@@ -82,7 +82,7 @@ async def listen(
         raise InputError(f"--topic: {error}") from None
     filters = [each for each, _ in without_overlaps(dry_run.translator.subscriptions() + extra)]
     try:
-        async with connect(broker) as client:
+        async with connected(broker) as client:
             for topic_filter in filters:
                 (answer,) = await client.subscribe(topic_filter, 1)
                 if getattr(answer, "is_failure", answer == 0x80):
@@ -95,7 +95,7 @@ async def listen(
             finally:
                 timers.cancel()
     except aiomqtt.MqttError as error:
-        raise CommandError(f"the broker at {broker.host}:{broker.port}: {error}") from None
+        raise CommandError(f"the broker at {broker.where}: {error}") from None
 
 
 async def _show_messages(dry_run: DryRun, client: aiomqtt.Client, count: int | None) -> None:

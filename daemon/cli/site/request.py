@@ -111,14 +111,14 @@ def _field(text: str, lists: set[str]) -> tuple[str, Any]:
 async def _ask(settings: "Settings", name: str, body: dict[str, Any]) -> dict[str, Any]:
     import aiomqtt
 
-    from daemon.runtime.broker.clients import connect
+    from daemon.runtime.broker.clients import connected
 
     prefix, transaction = topics.prefix(settings.site), secrets.token_hex(8)
     # TOML has dates, which JSON lacks. As text, they get the daemon's own message about the field.
     request = json.dumps(body | {"transaction": transaction}, default=str)
     wait_s = _COMPANION_WAIT_S if name in COMPANIONS else _WAIT_S
     try:
-        async with connect(settings.broker) as client, asyncio.timeout(wait_s):
+        async with connected(settings.broker) as client, asyncio.timeout(wait_s):
             await client.subscribe(prefix + topics.response(name), qos=1)
             await client.publish(f"{prefix}request/{name}", request, qos=1)
             while True:
@@ -127,9 +127,7 @@ async def _ask(settings: "Settings", name: str, body: dict[str, Any]) -> dict[st
                     response: dict[str, Any] = json.loads(payload)
                     return response
     except aiomqtt.MqttError as error:
-        raise CommandError(
-            f"the broker at {settings.broker.host}:{settings.broker.port} cannot be reached: {error}"
-        ) from None
+        raise CommandError(f"the broker at {settings.broker.where} cannot be reached: {error}") from None
     except TimeoutError:
         raise CommandError(
             f"no answer from site {settings.site!r} within {wait_s:g} s. If its daemon is down, the broker may still"

@@ -16,6 +16,10 @@ def command(
     config: ConfigOption = None,
     site: SiteOption = None,
     broker: BrokerOption = None,
+    etcd: Annotated[
+        str | None,
+        typer.Option(metavar="URL[,URL...]", help="Lead or stand by as a spare, as etcd decides: http://HOST:2379."),
+    ] = None,
     state_dir: StateDirOption = None,
     http: Annotated[
         str | None, typer.Option(metavar="HOST:PORT|off", help="Where the console listens; 127.0.0.1:8470 if unset.")
@@ -40,6 +44,7 @@ def command(
         building=building,
         site=site,
         broker=broker,
+        etcd=etcd,
         state_dir=state_dir,
         http=http,
         planner=planner,

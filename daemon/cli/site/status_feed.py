@@ -11,7 +11,7 @@ from rich.live import Live
 from daemon.cli import terminal
 from daemon.cli.launcher import CommandError
 from daemon.cli.site.status_view import render
-from daemon.runtime.broker.clients import connect
+from daemon.runtime.broker.clients import connected
 from daemon.settings import Settings
 from daemon.wire import topics
 from daemon.wire.codec import decode
@@ -72,7 +72,7 @@ class _Board:
 async def show_once(settings: Settings, as_json: bool) -> None:
     board = _Board(settings)
     try:
-        async with connect(settings.broker) as client:
+        async with connected(settings.broker) as client:
             await board.subscribe(client)
             with suppress(TimeoutError):
                 async with asyncio.timeout(_WAIT_S):
@@ -81,9 +81,7 @@ async def show_once(settings: Settings, as_json: bool) -> None:
                         if board.status and board.presence and (board.presence != "online" or not board.doubt):
                             break
     except aiomqtt.MqttError as error:
-        raise CommandError(
-            f"the broker at {settings.broker.host}:{settings.broker.port} cannot be reached: {error}"
-        ) from None
+        raise CommandError(f"the broker at {settings.broker.where} cannot be reached: {error}") from None
     if board.status and as_json:
         terminal.print_json(board.status)
     elif board.status:
@@ -113,7 +111,7 @@ async def watch(settings: Settings, as_json: bool) -> None:
 async def _follow(settings: Settings, board: _Board, print_as_json: bool | None) -> None:
     while True:
         try:
-            async with connect(settings.broker) as client:
+            async with connected(settings.broker) as client:
                 await board.subscribe(client)
                 async for message in client.messages:
                     if not board.take(message) or print_as_json is None:

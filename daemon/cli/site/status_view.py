@@ -35,7 +35,18 @@ def _headlines(status: Status) -> list[str]:
         lines.append(f"Made because: {plan['cause']}")
     if expected := status["reinforcements"]:
         lines.append(f"Reinforcements in {_seconds(expected['in_s'])}; zones: {', '.join(expected['zones']) or 'none'}")
-    return lines + _about_safety(status)
+    return lines + _about_spares(status) + _about_safety(status)
+
+
+def _about_spares(status: Status) -> list[str]:
+    if not (cluster := status.get("cluster")):
+        return []
+    spares = [
+        spare["name"] + (f" ({note})" if (note := spare["trouble"] or "warming up" * spare["warming_up"]) else "")
+        for spare in cluster["spares"]
+    ]
+    without = "" if cluster["etcd_in_step"] else ", without etcd"
+    return [f"Leader: {cluster['leader']['name']}{without}; spares: {', '.join(spares) or 'none'}"]
 
 
 def _about_safety(status: Status) -> list[str]:

@@ -2,7 +2,7 @@
 
 import { showLinkState } from "./link/banner.js";
 import { Link, stopwatch } from "./link/link.js";
-import { call, fetchFloorPlan } from "./link/session.js";
+import { call, fetchFloorPlan, linkTo } from "./link/session.js";
 import { useBackdrops } from "./map/backdrop.js";
 import { FloorMap } from "./map/map.js";
 import { Scene } from "./model/scene.js";
@@ -15,6 +15,7 @@ import { icon } from "./page/icons.js";
 import { closeMenu, menu, prepare } from "./page/shell.js";
 import { isolate, t } from "./page/words.js";
 import { alertList } from "./panels/alerts.js";
+import { daemons } from "./panels/daemons.js";
 import { labelPanels, limitList, responderList, targetList } from "./panels/lists.js";
 import { situation } from "./panels/situation.js";
 import { incidentState } from "./panels/summary.js";
@@ -111,6 +112,7 @@ function draw() {
   document.body.classList.toggle("calling", attention.calls.length > 0);
   render(byId("site"), name);
   render(byId("state"), incidentState(page));
+  render(byId("daemons"), daemons(scene.status.cluster));
   render(byId("situation"), situation(page));
   render(byId("commands"), commands());
   render(byId("alerts"), alertList(page));
@@ -135,7 +137,7 @@ function commands() {
             controls.button(t("End incident"), t("End incident"), "end", {}, { confirm: true }),
         ]
       : h("span", { class: "dim" }, t("View only")),
-    h("a", { class: "button", href: "briefing", target: "_blank" }, t("Briefing")),
+    h("a", { class: "button", href: linkTo("briefing"), target: "_blank" }, t("Briefing")),
     attention.button(draw),
     menu(
       session,

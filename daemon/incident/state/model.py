@@ -286,6 +286,8 @@ class RollCall:
 class State:
     # Names one unbroken history, across restarts and machines.
     lineage: str = ""
+    # Rises with each leader that a site with spares has had.
+    term: int = 0
     sequence: int = 0
     now: float = 0.0
     wall: float = 0.0

@@ -6,8 +6,9 @@ import hashlib
 import random
 import secrets
 import socket
-import ssl
-from collections.abc import Awaitable, Callable
+from collections.abc import AsyncIterator, Awaitable, Callable, Sequence
+from contextlib import AsyncExitStack, asynccontextmanager, suppress
+from itertools import cycle
 from typing import Any
 
 import aiomqtt
@@ -47,7 +48,7 @@ def connect(broker: BrokerSettings, *, session: str | None = None, will: aiomqtt
         identifier=session or f"firstwave{secrets.token_hex(7)}",
         username=broker.username,
         password=read_secret(broker.password_file) if broker.password_file else None,
-        tls_context=tls_context(broker),
+        tls_context=broker.tls_context(),
         will=will,
         keepalive=broker.keepalive_s,
         timeout=_TIMEOUT_S,
@@ -58,27 +59,41 @@ def connect(broker: BrokerSettings, *, session: str | None = None, will: aiomqtt
     )
 
 
+@asynccontextmanager
+async def connected(broker: BrokerSettings) -> AsyncIterator[aiomqtt.Client]:
+    """A client without a session, at the first address that answers."""
+    *others, last = broker.addresses
+    async with AsyncExitStack() as stack:
+        for address in others:
+            with suppress(aiomqtt.MqttError):
+                client = await stack.enter_async_context(connect(address))
+                break
+        else:
+            client = await stack.enter_async_context(connect(last))
+        yield client
+
+
 async def keep_connected(
-    broker: BrokerSettings,
-    serve: Callable[[], Awaitable[None]],
+    addresses: Sequence[BrokerSettings],
+    serve: Callable[[BrokerSettings], Awaitable[None]],
     disconnected: Callable[[], None],
     is_stopping: Callable[[], bool] = lambda: False,
 ) -> None:
-    """Run `serve`, which makes a connection and raises when it ends, again and again with backoff."""
-    loop, retry_s, failure = asyncio.get_running_loop(), _FIRST_RETRY_S, None
-    while True:
+    """Run `serve`, which makes a connection and raises when it ends, for each address in turn and with backoff."""
+    loop, retry_s, failures = asyncio.get_running_loop(), _FIRST_RETRY_S, dict[str, str]()
+    for address in cycle(addresses):
         began = loop.time()
         try:
-            await serve()
+            await serve(address)
         except (aiomqtt.MqttError, OSError, InputError) as error:
             if is_stopping():
                 return
-            if str(error) != failure or loop.time() - began > _STEADY_S:
-                log.error("broker_unavailable", broker=broker.url, cause=str(error))
-            failure = str(error)
+            if str(error) != failures.get(address.url) or loop.time() - began > _STEADY_S:
+                log.error("broker_unavailable", broker=address.url, cause=str(error))
+            failures[address.url] = str(error)
         disconnected()
         retry_s = _FIRST_RETRY_S if loop.time() - began > _STEADY_S else min(2 * retry_s, _LONGEST_RETRY_S)
-        await asyncio.sleep(retry_s * random.uniform(0.5, 1))
+        await asyncio.sleep(retry_s * random.uniform(0.5, 1) / len(addresses))
 
 
 def session_name(broker: BrokerSettings, site: str) -> str:
@@ -98,30 +113,3 @@ def session_name(broker: BrokerSettings, site: str) -> str:
 def _stretch(secret: bytes, salt: str) -> str:
     """Slow on purpose: brokers write client ids to their logs."""
     return hashlib.scrypt(secret, salt=salt.encode(), n=2**14, r=8, p=1, dklen=8).hex()
-
-
-def check_credentials(broker: BrokerSettings) -> None:
-    """Raise `InputError` now for a file that every attempt to connect would fail on."""
-    tls_context(broker)
-    if broker.password_file:
-        read_secret(broker.password_file)
-
-
-def tls_context(broker: BrokerSettings) -> ssl.SSLContext | None:
-    """The broker's certificate and host name are always verified."""
-    if broker.scheme != "mqtts":
-        return None
-    try:
-        context = ssl.create_default_context(cafile=broker.ca_file)
-    except OSError as error:
-        raise InputError(f"broker.ca_file: {broker.ca_file}: {error.strerror}") from None
-    try:
-        if broker.cert_file:
-            # The empty password makes an encrypted key fail instead of prompting.
-            context.load_cert_chain(broker.cert_file, broker.key_file, password="")
-    except OSError as error:
-        files = " and ".join(str(path) for path in (broker.cert_file, broker.key_file) if path)
-        raise InputError(
-            f"broker.cert_file: {files}: expected a PEM certificate and its unencrypted key: {error}"
-        ) from None
-    return context

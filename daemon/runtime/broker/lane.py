@@ -14,6 +14,8 @@ from daemon.runtime.broker.limits import Limits
 
 Answer = TypeVar("Answer")
 
+_NOBODYS_FILTER = "firstwave"
+
 
 @dataclass(frozen=True, slots=True)
 class Delivery:
@@ -63,12 +65,16 @@ class Lane:
 
     async def subscribe(self, filters: Sequence[str], qos: int = 1) -> list[str]:
         """Return the filters that the broker refused."""
-        codes = await self._unless_lost(self._client.subscribe([(name, qos) for name in filters]))
+        codes = await self.unless_lost(self._client.subscribe([(name, qos) for name in filters]))
         granted = {name for name, code in zip(filters, codes, strict=False) if not _is_failure(code)}
         return [name for name in filters if name not in granted]
 
     async def unsubscribe(self, topic_filter: str) -> None:
-        await self._unless_lost(self._client.unsubscribe(topic_filter))
+        await self.unless_lost(self._client.unsubscribe(topic_filter))
+
+    async def round_trip(self) -> None:
+        """Return once the broker has answered on this connection, however many messages wait for their turn."""
+        await self.unsubscribe(_NOBODYS_FILTER)
 
     def publish(self, parcel: Parcel) -> int | None:
         """Queue a message, and return its number if the broker will answer for it.
@@ -84,11 +90,11 @@ class Lane:
         number = self.publish(parcel)
         if number is None:
             # Any answer that comes after it shows that it did not end the connection.
-            await self.unsubscribe(parcel.topic)
+            await self.round_trip()
             return True
         answer = self._answers[number] = asyncio.Future[bool]()
         try:
-            return await self._unless_lost(answer)
+            return await self.unless_lost(answer)
         finally:
             del self._answers[number]
 
@@ -101,7 +107,7 @@ class Lane:
         error = self._client._disconnected.exception()
         return error if isinstance(error, Exception) else ConnectionError("the broker closed the connection")
 
-    async def _unless_lost(self, awaited: Awaitable[Answer]) -> Answer:
+    async def unless_lost(self, awaited: Awaitable[Answer]) -> Answer:
         answer = asyncio.ensure_future(awaited)
         either: list[asyncio.Future[Any]] = [answer, self._client._disconnected]
         try:

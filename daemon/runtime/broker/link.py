@@ -2,9 +2,9 @@
 
 import asyncio
 import socket
-from collections.abc import Iterator, Sequence
-from contextlib import suppress
-from typing import Protocol
+from collections.abc import AsyncIterator, Iterator, Sequence
+from contextlib import asynccontextmanager, suppress
+from typing import Any, Protocol
 
 import aiomqtt
 import structlog
@@ -13,7 +13,9 @@ from daemon.incident.state.model import Notice
 from daemon.runtime.broker import probe
 from daemon.runtime.broker.clients import connect, keep_connected, session_name
 from daemon.runtime.broker.lane import Delivery, Lane, Parcel
+from daemon.runtime.broker.limits import Limits
 from daemon.runtime.broker.outlet import Outlet
+from daemon.runtime.broker.session import Session
 from daemon.runtime.broker.subscriptions import Subscriber
 from daemon.settings import BrokerSettings
 from daemon.wire import panels, topics
@@ -28,7 +30,11 @@ _FAREWELL_S = 2.0
 
 
 class Listener(Protocol):
-    def found(self, findings: probe.Findings) -> None: ...
+    def may_connect(self, findings: probe.Findings) -> None:
+        """No other daemon answers, and the session is about to be taken."""
+
+    async def has_session(self, findings: probe.Findings) -> None:
+        """Only with spares: what the broker holds now that no other daemon can add to it. Deliveries wait for this."""
 
     def retired_filters(self) -> list[str]:
         """Those that an earlier run left in the session."""
@@ -46,9 +52,18 @@ class Link:
     """Positions come over a connection of their own, so that no backlog of them stands in front of an alarm."""
 
     def __init__(
-        self, broker: BrokerSettings, site: str, instance: str, foreign: Sequence[tuple[str, bool]], listener: Listener
+        self,
+        broker: BrokerSettings,
+        site: str,
+        instance: str,
+        foreign: Sequence[tuple[str, bool]],
+        listener: Listener,
+        session: Session | None = None,
     ) -> None:
+        """A `session` is given where the site has spares."""
         self._broker, self._site, self._instance, self._listener = broker, site, instance, listener
+        self._session, self._vacancy = session, session.vacancy if session else None
+        self._waiting: list[Delivery] | None = None
         self._prefix = topics.prefix(site)
         self._urgent, self._bulk = self._filters(foreign)
         self._wants_again = asyncio.Event()
@@ -94,7 +109,9 @@ class Link:
             yield Notice("output_too_large", subject, text, "warning" if was_cut else severity)
 
     async def run(self) -> None:
-        await keep_connected(self._broker, self._serve, self._listener.disconnected, lambda: self.stopping)
+        first = self._vacancy.url if self._vacancy else None
+        addresses = sorted(self._broker.addresses, key=lambda address: address.url != first)
+        await keep_connected(addresses, self._serve, self._listener.disconnected, lambda: self.stopping)
 
     def _filters(self, foreign: Sequence[tuple[str, bool]]) -> tuple[list[str], list[str]]:
         own = [self._prefix + name for name in (*topics.INPUTS, panels.PAGES, topics.ONLINE, topics.PROBE)]
@@ -104,30 +121,56 @@ class Link:
     def _about(self, topic: str) -> tuple[str, Severity]:
         return printable(topic.removeprefix(self._prefix)), "critical" if topic.endswith("/order") else "warning"
 
-    async def _serve(self) -> None:
-        findings = await probe.look(self._broker, self._site, self._instance, self._subscriber)
-        self._listener.found(findings)
-        limits = findings.limits
+    async def _serve(self, address: BrokerSettings) -> None:
+        limits = await self._look_first(address)
         will = aiomqtt.Will(self._prefix + topics.ONLINE, _presence("lost"), qos=limits.qos, retain=limits.retains)
         name = session_name(self._broker, self._site)
-        urgent = Lane(connect(self._broker, session=name, will=will), self._deliver)
-        bulk = Lane(connect(self._broker, session=f"{name}/positions"), self._deliver)
+        urgent = Lane(connect(address, session=name, will=will), self._deliver)
+        bulk = Lane(connect(address, session=f"{name}/positions"), self._deliver)
+        self._waiting = [] if self._session else None
         # Positions first: at a start, the responders should be known before the alarms that wait for them.
-        async with bulk.opened(), urgent.opened():
+        async with bulk.opened(), urgent.opened(), self._holding(address, urgent):
             await self._subscribe(urgent, bulk)
             watches = [asyncio.create_task(lane.lost()) for lane in (urgent, bulk)]
-            helpers = [asyncio.create_task(each) for each in (self._outlet.run(), self._follow_changes(urgent, bulk))]
+            parts = (self._outlet.run(address), self._follow_changes(urgent, bulk))
+            helpers = [asyncio.create_task(part) for part in parts]
+            ended: set[asyncio.Task[Any]] = set()
             try:
-                self._come_up(urgent)
+                self._come_up(address, urgent)
                 ended, _ = await asyncio.wait([*watches, *helpers], return_when=asyncio.FIRST_COMPLETED)
-                raise ConnectionError(ended.pop().result())
+                raise ConnectionError(next(iter(ended)).result())
             finally:
                 for helper in helpers:
                     helper.cancel()
-                await self._go_down(urgent, can_speak=not watches[0].done())
+                is_deposed = self._session is not None and not (ended or self.stopping)
+                await self._go_down(urgent, can_speak=not (watches[0].done() or is_deposed))
                 for watch in watches:
                     watch.cancel()
                 await asyncio.wait(helpers)
+
+    async def _look_first(self, address: BrokerSettings) -> Limits:
+        vacancy, self._vacancy = self._vacancy, None
+        if vacancy:
+            return vacancy.limits
+        findings = await probe.look(address, self._site, self._instance, self._subscriber)
+        self._listener.may_connect(findings)
+        return findings.limits
+
+    @asynccontextmanager
+    async def _holding(self, address: BrokerSettings, lane: Lane) -> AsyncIterator[None]:
+        if self._session is None:
+            yield
+            return
+        self._session.lane = lane
+        try:
+            findings = await probe.look(address, self._site, self._instance, self._subscriber, has_session=True)
+            await self._listener.has_session(findings)
+            waiting, self._waiting = self._waiting or [], None
+            for delivery in waiting:
+                self._listener.deliver(delivery)
+            yield
+        finally:
+            self._session.lane = None
 
     async def _subscribe(self, urgent: Lane, bulk: Lane, *, inputs: bool = True) -> None:
         """Without `inputs`, the incident's own topics are left alone, so that nothing retained there comes again."""
@@ -148,9 +191,9 @@ class Link:
             if not self._wants_again.is_set():
                 self._listener.resubscribed()
 
-    def _come_up(self, lane: Lane) -> None:
+    def _come_up(self, address: BrokerSettings, lane: Lane) -> None:
         self._lane, self._lacks = lane, lane.limits.lacks
-        log.info("broker_connected", broker=self._broker.url, protocol=self._broker.protocol)
+        log.info("broker_connected", broker=address.url, protocol=self._broker.protocol)
         self._outlet.attach(lane)
         self._announce()
         self._outlet.send_held_back()
@@ -177,11 +220,19 @@ class Link:
                 self._announce()
             delivery.acknowledge()
         elif delivery.topic == self._prefix + topics.PROBE:
-            if self._lane and (reply := probe.answer(delivery.payload, self._instance, socket.gethostname())):
-                self._lane.publish(Parcel(delivery.topic, reply, qos=0))
-            delivery.acknowledge()
+            self._answer_probe(delivery)
+        elif self._waiting is not None:
+            self._waiting.append(delivery)
         else:
             self._listener.deliver(delivery)
+
+    def _answer_probe(self, delivery: Delivery) -> None:
+        lane = self._session.lane if self._session else self._lane
+        if lane and (reply := probe.answer(delivery.payload, self._instance, socket.gethostname())):
+            lane.publish(Parcel(delivery.topic, reply, qos=0))
+            if self._session:
+                self._session.hear(probe.fields(delivery.payload))
+        delivery.acknowledge()
 
 
 def _presence(state: str) -> bytes:

@@ -92,9 +92,9 @@ class Outlet:
             else:
                 self._send(self._lane, fitted)
 
-    async def run(self) -> None:
-        """Carry the doubtful messages. Run it while a lane is attached."""
-        trials = TrialLane(self._broker)
+    async def run(self, address: BrokerSettings) -> None:
+        """Carry the doubtful messages. Run it while a lane to that address is attached."""
+        trials = TrialLane(address)
         try:
             while True:
                 while self._waiting:
@@ -155,6 +155,9 @@ class Outlet:
         parcel, size = queue[0], packet_bytes(topic, queue[0].payload)
         again = []
         try:
+            if self._lane:
+                # The spare connection would outlive a session that another daemon has taken.
+                await self._lane.round_trip()
             result = await trials.send(parcel)
             if result == "taken":
                 self._note_taken(parcel)

@@ -10,6 +10,7 @@ from daemon.runtime.broker.clients import connect
 from daemon.runtime.broker.lane import Delivery, Lane, Parcel
 from daemon.runtime.broker.limits import Limits
 from daemon.runtime.broker.subscriptions import Subscriber
+from daemon.runtime.host.waiting import happens
 from daemon.settings import BrokerSettings
 from daemon.wire import topics
 from daemon.wire.codec import decode, encode
@@ -48,7 +49,9 @@ def answer(payload: bytes, instance: str, host: str) -> bytes | None:
     return encode({"answers": asker, "host": host}) if isinstance(asker, str) and asker != instance else None
 
 
-async def look(broker: BrokerSettings, site: str, instance: str, subscriber: Subscriber) -> Findings:
+async def look(
+    broker: BrokerSettings, site: str, instance: str, subscriber: Subscriber, *, has_session: bool = False
+) -> Findings:
     """Collect what the site's last daemon left behind, or raise `SiteTakenError` if it still answers."""
     prefix, findings = topics.prefix(site), Findings()
     echoed, answered = asyncio.Event(), asyncio.Event()
@@ -75,17 +78,11 @@ async def look(broker: BrokerSettings, site: str, instance: str, subscriber: Sub
         await subscriber.subscribe(lane, wanted, 0)
         # The echo of the question comes after everything retained.
         lane.publish(Parcel(prefix + topics.PROBE, encode({"asks": instance}), qos=0))
-        if not await _happens(echoed, _ECHO_S):
+        if not await happens(echoed, _ECHO_S):
             log.warning("probe_unanswered", hint=f"let the daemon read and write {prefix}{topics.PROBE}")
-        if await _happens(answered, _ANSWER_S if findings.claims_online else _STRAGGLERS_S):
+        if await happens(answered, _ANSWER_S if findings.claims_online and not has_session else _STRAGGLERS_S):
             raise SiteTakenError(
                 f"another Firstwave is already running for site {site!r} on this broker (host {rival.get('host')});"
                 " stop it first, or choose another --site"
             )
     return findings
-
-
-async def _happens(event: asyncio.Event, within_s: float) -> bool:
-    with suppress(TimeoutError):
-        await asyncio.wait_for(event.wait(), within_s)
-    return event.is_set()

@@ -7,13 +7,16 @@ from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metri
 from prometheus_client.registry import Collector
 
 from daemon.incident.state.incident import Incident
+from daemon.runtime.backend import Standing
 
 _BUCKETS_S = (0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.5, 1, 2, 5)
 
 
 class Metrics(Collector):
-    def __init__(self, incident: Callable[[], Incident]) -> None:
-        self._incident = incident
+    def __init__(
+        self, incident: Callable[[], Incident], standing: Callable[[], Standing | None] = lambda: None
+    ) -> None:
+        self._incident, self._standing = incident, standing
         self._registry = CollectorRegistry()
         self.event_to_order = self._histogram("event_to_order", "From an event's arrival to the orders that it changed")
         self.solve = self._histogram("solve", "Time taken by each plan that an event called for")
@@ -41,6 +44,14 @@ class Metrics(Collector):
             "alerts": ("Alerts that are raised", len(state.alerts)),
             "broker_connected": ("1 while the broker is reachable", state.listening_since is not None),
         }
+        if standing := self._standing():
+            gauges |= {
+                "leader": ("1 while this daemon leads", standing.leads),
+                "spares": ("Spares that are fit to take over", standing.spares),
+                "etcd_connected": ("1 while etcd is reachable", standing.reaches_etcd),
+                "etcd_backlog_bytes": ("What etcd has yet to be sent", standing.backlog_bytes),
+            }
+            yield CounterMetricFamily("firstwave_terms", "Times that this process has taken the lead", standing.terms)
         for name, (meaning, value) in gauges.items():
             yield GaugeMetricFamily(f"firstwave_{name}", meaning, value=float(value))
 

@@ -51,6 +51,7 @@ class Solver:
         self._paths = PathCache()
         self._thread = ThreadPoolExecutor(1, "planner")
         self._stop, self._cancel = threading.Event(), threading.Event()
+        self._warming = asyncio.Lock()
         self.can_prove = False
 
     @property
@@ -62,15 +63,17 @@ class Solver:
         return self._planner == "search"
 
     async def warm_up(self) -> None:
-        if not self.is_warm:
-            await _load(self._wanted)
-            self._planner = self._wanted
-            log.info("planner_ready", planner=self._planner)
+        async with self._warming:
+            if not self.is_warm:
+                await _load(self._wanted)
+                self._planner = self._wanted
+                log.info("planner_ready", planner=self._planner)
 
     async def load_prover(self) -> None:
-        await _load("exact")
-        self.can_prove = True
-        log.info("prover_ready")
+        if not self.can_prove:
+            await _load("exact")
+            self.can_prove = True
+            log.info("prover_ready")
 
     async def solve(self, problem: Problem, purpose: Purpose = "answer", stretch: float = 1) -> Solved:
         """`stretch` multiplies the time that a plan may take."""

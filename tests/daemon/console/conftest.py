@@ -66,7 +66,7 @@ def visit(browser):
     faults = []
     with contextlib.ExitStack() as contexts:
 
-        def open_page(url, size=(1600, 900), clock=None, **options):
+        def open_page(url, size=(1600, 900), clock=None, peers=(), **options):
             viewport = {"width": size[0], "height": size[1]}
             context = browser.new_context(viewport=viewport, ignore_https_errors=True, **options)
             page = contexts.enter_context(context).new_page()
@@ -74,7 +74,7 @@ def visit(browser):
             home = "/".join(url.split("/")[:3]) if url.startswith("http") else url
             page.on("pageerror", lambda error: faults.append(error.stack))
             page.on("console", lambda line: "Content Security Policy" in line.text and faults.append(line.text))
-            page.on("request", lambda request: request.url.startswith(home) or faults.append(request.url))
+            page.on("request", lambda request: request.url.startswith((home, *peers)) or faults.append(request.url))
             if clock:
                 page.clock.install(time=clock)
             page.goto(url)

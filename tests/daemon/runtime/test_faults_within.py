@@ -5,7 +5,7 @@ import threading
 
 import pytest
 
-from daemon.runtime import committer
+from daemon.runtime import committer, scribe
 from daemon.runtime.clock import Clock
 from tests.support.wing import FIRE, Rig
 
@@ -23,7 +23,7 @@ class HeldDisk:
 
 @pytest.mark.parametrize("stall_s", [60, 0.05])
 async def test_output_and_acknowledgements_wait_for_the_disk_but_not_for_ever(monkeypatch, stall_s):
-    monkeypatch.setattr(committer, "_STALL_S", stall_s)
+    monkeypatch.setattr(scribe, "_STALL_S", stall_s)
     rig, disk, published, acknowledged = Rig(), HeldDisk(), [], asyncio.Event()
     journal = committer.Committer(rig.core.dispatcher, disk, Clock(1))
     rig.feed("request/open", FIRE | {"target": "fire"})

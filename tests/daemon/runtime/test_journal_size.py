@@ -41,7 +41,7 @@ async def feed(folder, limit, size, each_commit, commits):
 
 @pytest.fixture(autouse=True)
 def patient_with_the_disk(monkeypatch):
-    monkeypatch.setattr("daemon.runtime.committer._STALL_S", 60)
+    monkeypatch.setattr("daemon.runtime.scribe._STALL_S", 60)
 
 
 @pytest.mark.parametrize(("size", "each_commit", "commits"), [(60_000, 1, 80), (1100, 10, 80), (60_000, 50, 3)])

@@ -29,6 +29,12 @@ def test_flags_beat_the_environment_which_beats_the_file(tmp_path, monkeypatch):
     assert (settings.broker.port, settings.broker.username) == (8883, "u")
 
 
+@pytest.mark.parametrize("form", ['["mqtt://a", "mqtt://b:1884"]', '"mqtt://a, mqtt://b:1884,"'])
+def test_addresses_are_a_list_or_have_commas_between_them(tmp_path, form):
+    broker = load_settings(written(tmp_path, f"broker = {form}")).broker
+    assert [(each.host, each.port) for each in broker.addresses] == [("a", 1883), ("b", 1884)]
+
+
 def test_paths_start_where_they_were_written(tmp_path):
     settings = load_settings(written(tmp_path, 'building = "b.json"'), state_dir=Path("state"))
     assert (settings.building, settings.state_folder) == (tmp_path / "b.json", Path.cwd() / "state")
@@ -45,6 +51,13 @@ def test_a_kind_can_be_adjusted_or_added(tmp_path):
     ("text", "cause"),
     [
         ("[dispatch]\nhorizon = 5", "dispatch: unknown key 'horizon' (did you mean 'horizon_s'?)"),
+        ('broker = ["mqtts://a", "mqtt://b"]', "address 2: all addresses must start alike"),
+        ('broker = "mqtt://a,,mqtt://b"', "address 2: expected mqtt://HOST:PORT"),
+        ('etcd = "http://a:2379"', "etcd needs a broker that all the daemons share"),
+        ('broker = "mqtt://a"\netcd = "a:2379"', "expected http://HOST:PORT or https://HOST:PORT"),
+        ('broker = "mqtt://a"\netcd = "http://me:secret@a"', "keep credentials out of the address"),
+        ('broker = "mqtt://a"\n[etcd]\nurl = "http://a"\nca_file = "ca.pem"', "certificates need an https:// address"),
+        ('broker = "mqtt://a"\netcd = "http://a"\n[phones]\npush_contact = "mailto:a@b.org"', "phones.push_key_file"),
         ("colour = 1", "unknown key 'colour'"),
         ('planner = "gredy"', "did you mean 'greedy'"),
         ("version = 2", "version"),

@@ -1,12 +1,14 @@
 // The live link to the daemon, and an honest account of how old its data is.
 
 import { t } from "../page/words.js";
+import { atLeader, findLeader, isAtHome, knowConsoles } from "./leader.js";
 import { askForToken, call, subprotocols } from "./session.js";
 
 // The daemon answers each question within about a second, and renews its status at least every five.
 const STALE_S = 5;
 const STALLED_S = 12;
 const RECONNECT_AFTER_S = 10;
+const LOOK_ELSEWHERE_S = 2.5;
 const RETRY_MS = 1000;
 // After drawing for longer than this, the page rests before it asks again, which leaves time for the operator's hands.
 const SLOW_DRAWING_S = 0.05;
@@ -52,6 +54,8 @@ export class Link {
 
   tick() {
     if (this.hangUp && this.sinceQuestion() > RECONNECT_AFTER_S) this.hangUp();
+    if (this.hangUp && this.sinceQuestion() > LOOK_ELSEWHERE_S) findLeader();
+    if (this.hangUp && this.listeningTo !== atLeader("")) this.hangUp();
     this.onTick();
   }
 
@@ -64,7 +68,8 @@ export class Link {
       }
       Object.assign(this, { connected: false, failed: true });
       setTimeout(this.onTick);
-      await new Promise((resolve) => setTimeout(resolve, RETRY_MS));
+      do await new Promise((resolve) => setTimeout(resolve, RETRY_MS));
+      while (!(await findLeader()));
     }
   }
 
@@ -78,7 +83,8 @@ export class Link {
       if (!response.ok) throw new Error(`the daemon answered ${response.status}`);
       const session = await response.json();
       // The daemon was upgraded, and these scripts may not understand it.
-      if ((this.pages ??= session.pages) !== session.pages) location.reload();
+      if ((this.pages ??= session.pages) !== session.pages && isAtHome()) location.reload();
+      knowConsoles(session.consoles);
       const admitted = await this.admit(session);
       if (!admitted.refused) return admitted;
       await askForToken(admitted.refused);
@@ -87,7 +93,8 @@ export class Link {
 
   listen(path) {
     return new Promise((resolve) => {
-      const socket = new WebSocket(new URL(path, location.href).href.replace(/^http/, "ws"), subprotocols());
+      this.listeningTo = atLeader("");
+      const socket = new WebSocket(atLeader(path).replace(/^http/, "ws"), subprotocols());
       const ask = () => {
         this.sinceQuestion = stopwatch();
         socket.send("next");
@@ -104,6 +111,7 @@ export class Link {
         const { health, view } = JSON.parse(data);
         // The daemon has reloaded its building. Signing in again fetches the new floor plan.
         if (this.connected && health.building !== this.health.building) return this.hangUp();
+        if (this.connected && health.consoles !== this.health.consoles) return this.hangUp();
         if (view) this.onView(view);
         Object.assign(this, { health, connected: true, sinceAsked: this.sinceQuestion, sinceHeard: stopwatch() });
         this.onTick();

@@ -1,6 +1,7 @@
 // The token, and HTTP calls that carry it. No cookie is used, so another site has nothing to borrow.
 
 import { byId } from "../page/dom.js";
+import { atLeader, fetchFromLeader, isAtHome } from "./leader.js";
 
 const ANSWER_MS = 10000;
 // The operator's pages share one token, and a radio on the same device has its own.
@@ -63,7 +64,12 @@ export function subprotocols() {
 
 export function call(path, options = {}, patienceMs = ANSWER_MS) {
   const headers = { ...options.headers, Authorization: `Bearer ${token.replace(/[^!-~]/g, "?")}` };
-  return fetch(path, { ...options, headers, signal: AbortSignal.timeout(patienceMs) });
+  return fetchFromLeader(path, { ...options, headers }, patienceMs);
+}
+
+// The daemon that served this page may be gone, and at the leader's address the browser has no token yet.
+export function linkTo(path) {
+  return isAtHome() ? path : atLeader(path) + (token && `#token=${encodeURIComponent(token)}`);
 }
 
 // The daemon's answer, or `unanswered` when it is not known whether the message arrived.

@@ -1,7 +1,8 @@
 // @ts-check
 // What the operator's pages share: the language, signing in and the menu.
 
-import { askForToken, call, signOut, withStorage } from "../link/session.js";
+import { knowConsoles } from "../link/leader.js";
+import { askForToken, call, linkTo, signOut, withStorage } from "../link/session.js";
 import { pageTitle } from "../model/vocabulary.js";
 import { byId, h, render } from "./dom.js";
 import { isolate, language, t, useCatalogue } from "./words.js";
@@ -10,6 +11,7 @@ import { isolate, language, t, useCatalogue } from "./words.js";
 
 const LANGUAGE_KEY = "firstwave-console-language";
 const WORDS_MS = 3000;
+const RETRY_MS = 1000;
 
 /** @type {Record<string, string>} */
 let languages = {};
@@ -43,8 +45,11 @@ export async function signIn() {
   for (;;) {
     const response = await call("api/session");
     const session = response.ok && (await response.json());
+    if (session) knowConsoles(session.consoles);
     if (session && session.role !== "radio") return session;
-    await askForToken(t("That token was not accepted."));
+    // One daemon is handing over to another.
+    if (response.status === 503) await new Promise((resolve) => setTimeout(resolve, RETRY_MS));
+    else await askForToken(t("That token was not accepted."));
   }
 }
 
@@ -84,7 +89,7 @@ export function menu(session, ...entries) {
       "div",
       { onclick: closeMenu },
       entries,
-      session.menu.map(({ title, path }) => h("a", { href: path, target: "_blank" }, pageTitle(title))),
+      session.menu.map(({ title, path }) => h("a", { href: linkTo(path), target: "_blank" }, pageTitle(title))),
       h("div", { class: "buttons", role: "group", "aria-label": t("Language") }, choices),
       language() !== "en" && h("small", null, t("Translated by a language model.")),
       session.role !== "local" && h("button", { onclick: signOut }, t("Sign out")),

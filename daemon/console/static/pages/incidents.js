@@ -1,6 +1,7 @@
 // @ts-check
 // Past incidents, their reports, and how response times and false alarms have gone over time.
 
+import { atLeader } from "../link/leader.js";
 import { kindTitle, sourceTitle } from "../model/vocabulary.js";
 import { byId, h, render } from "../page/dom.js";
 import { clock, quantity } from "../page/format.js";
@@ -170,7 +171,7 @@ function report(incident, save) {
       body: JSON.stringify({ language: language() }),
     };
     const { path } = await (await ask(`api/incidents/${incident}/report`, post, READING_MS)).json();
-    const link = Object.assign(document.createElement("a"), { href: path });
+    const link = Object.assign(document.createElement("a"), { href: atLeader(path) });
     if (save) link.download = `incident-${incident}.html`;
     link.click();
   });

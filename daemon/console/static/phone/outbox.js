@@ -2,6 +2,7 @@
 // Everything tapped is stored first and sent afterwards, a mayday before the rest. Each entry has an id, by which the
 // daemon knows one that it gets twice because the answer was lost.
 
+import { fetchFromLeader } from "../link/leader.js";
 import { all, put, remove } from "./storage.js";
 
 /** @import { Entry } from "./types.d.ts" */
@@ -9,7 +10,6 @@ import { all, put, remove } from "./storage.js";
 export const SYNC_TAG = "outbox";
 
 const ANSWER_MS = 6000;
-const ROOT = new URL("../../", import.meta.url);
 
 let newestTs = 0;
 
@@ -77,13 +77,13 @@ export async function deliver(responder, token, onAnswer) {
  */
 async function send(entry, token) {
   try {
-    const url = new URL(`api/radio/${entry.channel}?id=${encodeURIComponent(entry.responder)}`, ROOT);
-    const response = await fetch(url, {
+    const options = {
       method: "POST",
       headers: { "Content-Type": "application/json", Authorization: `Bearer ${token}` },
       body: JSON.stringify({ ...entry.body, ts: entry.ts, event_id: entry.id }),
-      signal: AbortSignal.timeout(ANSWER_MS),
-    });
+    };
+    const path = `api/radio/${entry.channel}?id=${encodeURIComponent(entry.responder)}`;
+    const response = await fetchFromLeader(path, options, ANSWER_MS);
     // A Wi-Fi sign-in page or a proxy answers too, and says nothing about the entry.
     const answer = await response.json();
     return (response.ok && answer.ok === true) || (response.status === 400 && answer.ok === false) ? answer : null;

@@ -1,6 +1,7 @@
 // @ts-check
 // Opens the page without a network, shows pushed orders on a locked phone, and empties the outbox from a pocket.
 
+import { findLeader } from "../link/leader.js";
 import { SYNC_TAG, add, deliver, entryOf } from "./outbox.js";
 import { get, put } from "./storage.js";
 
@@ -85,6 +86,7 @@ async function open(url) {
 async function emptyOutbox() {
   const owner = await get("kept", "owner");
   if (!owner) return;
+  await findLeader();
   const emptied = await deliver(
     owner.id,
     owner.token,

@@ -18,6 +18,8 @@ from tests.support.wing import fire_in_the_lab
 
 
 class Disk:
+    most_commit_bytes, is_full, is_cramped = 2**20, False, False
+
     def write(self, records, snapshot):
         return None
 

@@ -1,0 +1,1 @@
+"""Sites with spares on etcd."""

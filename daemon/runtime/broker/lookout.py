@@ -1,0 +1,100 @@
+"""A spare's watch on the broker: can it be reached, and does a daemon still answer there?"""
+
+import asyncio
+from dataclasses import dataclass, field
+from functools import partial
+
+from daemon.runtime.broker.clients import connect, keep_connected
+from daemon.runtime.broker.lane import Delivery, Lane, Parcel
+from daemon.runtime.broker.limits import Limits
+from daemon.runtime.broker.probe import fields
+from daemon.runtime.broker.session import Vacancy
+from daemon.runtime.host.waiting import happens
+from daemon.settings import BrokerSettings
+from daemon.wire import topics
+from daemon.wire.codec import encode
+
+_ASKING_S = 1.0
+_ECHO_S = 2.0
+_ANSWER_S, _ANSWER_AFTER_FAREWELL_S = 0.2, 0.05
+
+
+@dataclass(slots=True)
+class _Post:
+    limits: Limits = field(default_factory=Limits)
+    presence: object = None
+    # Only the waits after an echo count, so neither a stalled broker nor a stalled spare adds to it.
+    silent_s: float = 0.0
+    echoed: asyncio.Event = field(default_factory=asyncio.Event)
+    answered: asyncio.Event = field(default_factory=asyncio.Event)
+    has_news: asyncio.Event = field(default_factory=asyncio.Event)
+
+
+class Lookout:
+    """It asks at every address, as the leader may have failed over to any of them."""
+
+    def __init__(self, broker: BrokerSettings, site: str, instance: str, name: str) -> None:
+        self._broker, self._prefix, self._instance, self._name = broker, topics.prefix(site), instance, name
+        self._posts: dict[str, _Post] = {}
+        # Set whenever a question has gone unanswered.
+        self.doubts = asyncio.Event()
+
+    @property
+    def vacancy(self) -> Vacancy | None:
+        """None while no broker can be reached."""
+        url = next((url for url in self._broker.urls if url in self._posts), None)
+        return Vacancy(url, self._posts[url].limits, self.presence == "offline") if url else None
+
+    @property
+    def silent_s(self) -> float:
+        return min((post.silent_s for post in self._posts.values()), default=0)
+
+    @property
+    def presence(self) -> object:
+        """What `online` says, going by the address where it promises most."""
+        said = [post.presence for post in self._posts.values()]
+        return next((state for state in ("online", "lost", "offline") if state in said), None)
+
+    async def run(self) -> None:
+        await asyncio.gather(*(keep_connected([each], self._watch, lambda: None) for each in self._broker.addresses))
+
+    async def _watch(self, address: BrokerSettings) -> None:
+        post, question = _Post(), {"asks": self._instance, "spare": self._name, "via": address.url}
+        async with Lane(connect(address), partial(self._note, post, question)).opened() as lane:
+            post.limits = lane.limits
+            for topic in (topics.ONLINE, topics.PROBE):
+                await lane.subscribe([self._prefix + topic], 0)
+            try:
+                while True:
+                    await self._ask(lane, post, encode(question))
+                    self._posts[address.url] = post
+                    if post.answered.is_set():
+                        await happens(post.has_news, _ASKING_S)
+            finally:
+                self._posts.pop(address.url, None)
+
+    async def _ask(self, lane: Lane, post: _Post, question: bytes) -> None:
+        for event in (post.echoed, post.answered, post.has_news):
+            event.clear()
+        lane.publish(Parcel(self._prefix + topics.PROBE, question, qos=0))
+        if not await lane.unless_lost(happens(post.echoed, _ECHO_S)):
+            raise ConnectionError(f"no echo; let the daemon read and write {self._prefix}{topics.PROBE}")
+        # A leader that has said farewell holds no session.
+        is_gone = post.presence == "offline" and not post.silent_s
+        wait_s = _ANSWER_AFTER_FAREWELL_S if is_gone else _ANSWER_S
+        if not await happens(post.answered, wait_s):
+            post.silent_s += wait_s
+            self.doubts.set()
+
+    def _note(self, post: _Post, question: dict[str, str], delivery: Delivery) -> None:
+        delivery.acknowledge()
+        said = fields(delivery.payload)
+        if delivery.topic == self._prefix + topics.ONLINE:
+            post.presence, post.silent_s = said.get("state"), post.silent_s * (said.get("state") == "lost")
+            post.has_news.set()
+        elif said == question:
+            post.echoed.set()
+        elif said.get("answers") == self._instance:
+            for each in (post, *self._posts.values()):
+                each.silent_s = 0
+                each.answered.set()

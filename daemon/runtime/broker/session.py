@@ -1,0 +1,65 @@
+"""The site's session at the broker, where spares may take it. The broker lets only one connection have it."""
+
+import asyncio
+import time
+from dataclasses import dataclass
+
+import aiomqtt
+
+from daemon.runtime.broker.lane import Lane
+from daemon.runtime.broker.limits import Limits
+from daemon.runtime.host.waiting import happens
+
+_ANSWER_S = 1.5
+# A spare asks once a second.
+_SPARE_GONE_S = 3.0
+_MOST_SPARES = 32
+
+
+@dataclass(frozen=True, slots=True)
+class Vacancy:
+    """Where a new leader connects first, and what that broker can take."""
+
+    url: str
+    limits: Limits
+    # The last leader said farewell.
+    was_given_up: bool
+
+
+class Session:
+    def __init__(self, vacancy: Vacancy) -> None:
+        self.vacancy = vacancy
+        self.lane: Lane | None = None
+        self._heard: dict[str, tuple[str, float]] = {}
+
+    @property
+    def spares(self) -> dict[str, str]:
+        """The names of those that have lately asked after the leader, by instance."""
+        now = time.monotonic()
+        self._heard = {spare: heard for spare, heard in self._heard.items() if now - heard[1] < _SPARE_GONE_S}
+        return {spare: name for spare, (name, _) in self._heard.items()}
+
+    def hear(self, question: dict[str, object]) -> None:
+        spare, name = question.get("asks"), question.get("spare")
+        if isinstance(spare, str) and isinstance(name, str) and len(self.spares) < _MOST_SPARES:
+            self._heard[spare] = name, time.monotonic()
+
+    async def is_held(self) -> bool:
+        """True if the broker answers on it now, which it would not once another daemon had taken it."""
+        if self.lane is None:
+            return False
+        answered = asyncio.Event()
+        trip = asyncio.create_task(_comes_back(self.lane))
+        trip.add_done_callback(lambda _: answered.set())
+        try:
+            return await happens(answered, _ANSWER_S) and trip.result()
+        finally:
+            trip.cancel()
+
+
+async def _comes_back(lane: Lane) -> bool:
+    try:
+        await lane.round_trip()
+    except (aiomqtt.MqttError, OSError):
+        return False
+    return True

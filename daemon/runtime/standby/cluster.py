@@ -1,0 +1,133 @@
+"""A daemon among others for its site: by turns a spare and the leader."""
+
+import asyncio
+import hashlib
+import secrets
+from typing import Protocol
+
+import structlog
+
+from daemon.incident.state.site import Site
+from daemon.journal.recovery import Recovered
+from daemon.journal.writer import Writer
+from daemon.runtime.backend import NotLeadingError, Standing
+from daemon.runtime.broker.lookout import Lookout
+from daemon.runtime.broker.probe import SiteTakenError
+from daemon.runtime.broker.session import Session
+from daemon.runtime.host.systemd import Notifier
+from daemon.runtime.host.waiting import first_of
+from daemon.runtime.standby.election import Election
+from daemon.runtime.standby.etcd import Etcd
+from daemon.runtime.standby.follower import Follower
+from daemon.runtime.standby.keys import Keys
+from daemon.runtime.standby.mandate import Mandate
+from daemon.runtime.standby.seat import Member, Seat, View
+from daemon.runtime.standby.shipper import Shipper
+from daemon.settings import Settings
+from daemon.settings.console import origin_of
+from daemon.settings.etcd import EtcdSettings
+from daemon.wire.inputs import printable
+
+log = structlog.get_logger()
+
+_MOST_CONSOLES = 32
+
+
+class Candidate(Protocol):
+    site: Site
+    stored_site: bytes
+    # What its journal holds. While it is a spare, this follows the leader.
+    recovered: Recovered
+
+    @property
+    def is_warm(self) -> bool: ...
+
+    def new_writer(self) -> Writer: ...
+
+    async def lead(self, stop: asyncio.Event, instance: str, mandate: Mandate) -> None: ...
+
+    async def recover(self) -> None: ...
+
+
+class Cluster:
+    def __init__(self, settings: Settings, etcd: EtcdSettings, candidate: Candidate, notifier: Notifier) -> None:
+        self._settings, self._etcd, self._candidate, self._notifier = settings, etcd, candidate, notifier
+        self._seat: Seat | None = None
+        self._mandate: Mandate | None = None
+        self._console_url: str | None = None
+        self._consoles: set[str] = set()
+        self._digest = b"", ""
+        self._terms = 0
+
+    def standing(self, *, leads: bool) -> Standing:
+        seat, mandate = self._seat, self._mandate
+        view = seat.view if seat and not seat.failure else View()
+        for url in {self._console_url, *view.consoles} - self._consoles:
+            if url and origin_of(url) and len(self._consoles) < _MOST_CONSOLES:
+                self._consoles.add(url)
+        leader = self._describe() if leads else view.members.get(view.leader or "")
+        troubles = [member.trouble for member in view.members.values() if not member.term]
+        if mandate:
+            troubles = [spare["trouble"] for spare in mandate.status()["spares"]]
+        return Standing(
+            leads=leads,
+            leader=printable(leader.name) if leader else None,
+            spares=troubles.count(None),
+            reaches_etcd=seat is not None and seat.has_lease and not seat.failure,
+            backlog_bytes=mandate.shipper.waiting_bytes if mandate else 0,
+            terms=self._terms,
+            consoles=sorted(self._consoles),
+        )
+
+    async def run(self, stop: asyncio.Event, console_url: str | None) -> None:
+        self._console_url = console_url
+        client, keys = Etcd(self._etcd), Keys(self._settings.site)
+        try:
+            while not stop.is_set():
+                seat = self._seat = Seat(client, keys, secrets.token_hex(8), self._describe(), self._etcd.lease_s)
+                try:
+                    async with asyncio.TaskGroup() as group:
+                        leasing = group.create_task(seat.keep_lease())
+                        await self._take_turn(seat, stop)
+                        leasing.cancel()
+                except* (NotLeadingError, SiteTakenError) as causes:
+                    log.warning("stepped_down", cause=str(first_of(causes)))
+                finally:
+                    self._mandate = None
+                    await seat.leave()
+                if not stop.is_set():
+                    await self._candidate.recover()
+        finally:
+            await client.close()
+
+    async def _take_turn(self, seat: Seat, stop: asyncio.Event) -> None:
+        log.info("standing_by", name=self._etcd.name)
+        self._notifier.send("READY=1\nSTATUS=Standing by")
+        async with asyncio.TaskGroup() as group:
+            waits = group.create_task(self._stand_by(seat)), group.create_task(stop.wait())
+            await asyncio.wait(waits, return_when=asyncio.FIRST_COMPLETED)
+            for each in waits:
+                each.cancel()
+        if self._mandate and not stop.is_set():
+            self._terms += 1
+            log.info("leading", name=self._etcd.name, with_lease=seat.leads)
+            await self._candidate.lead(stop, seat.instance, self._mandate)
+
+    async def _stand_by(self, seat: Seat) -> None:
+        own, settings = self._candidate, self._settings
+        writer = own.new_writer()
+        follower = Follower(seat, own.recovered, writer, {own.stored_site: own.site})
+        lookout = Lookout(settings.broker, settings.site, seat.instance, self._etcd.name)
+        try:
+            vacancy = await Election(seat, follower, lookout, self._describe, self._etcd.lease_s).won()
+        finally:
+            await follower.close()
+        session = Session(vacancy)
+        shipper = Shipper(seat, session, self._etcd, writer.path, follower.stamp)
+        self._mandate = Mandate(seat, session, shipper, self._etcd, self._describe)
+
+    def _describe(self) -> Member:
+        own = self._candidate
+        if self._digest[0] is not own.stored_site:
+            self._digest = own.stored_site, hashlib.sha256(own.stored_site).hexdigest()[:16]
+        return Member(name=self._etcd.name, url=self._console_url, site=self._digest[1], warming_up=not own.is_warm)

@@ -1,0 +1,52 @@
+"""Losing etcd never stops dispatch."""
+
+import shutil
+
+from tests.support.processes import wait_until
+from tests.support.spares import replayed
+from tests.support.wing import FIRE, LONG_WAY
+
+
+def test_the_leader_goes_on_even_through_a_restart_and_then_catches_etcd_up(spares):
+    observer, (member,) = spares.observer, spares.etcd.members
+    leader, spare = spares.pair()
+    spares.fire()
+    member.kill()
+    observer.send("nodes/north", {"capacity": 0})
+    observer.order("r1", route=LONG_WAY)
+    observer.alert("etcd_lost")
+    assert (leader.is_ready(), spare.is_ready(), leader.metric("etcd_backlog_bytes") > 0) == (True, False, True)
+
+    # Now only the leader's journal has that order.
+    spare.kill()
+    leader.kill()
+    spares.led_by(leader.start())
+    observer.send("targets/second", FIRE | {"node": "store"})
+    assert spares.open_targets() == {"fire", "second"}
+    member.start()
+    spare.start()
+    spares.covered(leader)
+    observer.expect("status", lambda status: "etcd_lost" not in str(status["alerts"]))
+    leader.stop()
+    spares.led_by(spare)
+    assert [order["version"] for order in replayed(spare)["orders"]] == spares.versions()
+
+
+def test_a_spare_takes_over_through_the_broker_and_fills_an_etcd_that_comes_back_empty(spares):
+    observer, (member,) = spares.observer, spares.etcd.members
+    leader, spare = spares.pair()
+    first = spares.fire()
+    wait_until(lambda: spare.metric("unacknowledged_orders") == spare.metric("open_targets") == 1, "the spare")
+    member.kill()
+    leader.kill()
+    observer.send("nodes/north", {"capacity": 0})
+    assert observer.order("r1", route=LONG_WAY)["version"] > first["version"]
+    assert not spares.led_by(spare)["cluster"]["etcd_in_step"]
+
+    shutil.rmtree(member.data)
+    member.start()
+    third = spares.start("gamma")
+    spares.covered(spare)
+    spare.stop()
+    spares.led_by(third)
+    assert [order["version"] for order in replayed(third)["orders"]] == spares.versions()
