@@ -79,9 +79,10 @@ def _killed(*victims: Process) -> Iterator[None]:
 
 @contextmanager
 def _stopped(victim: Process) -> Iterator[None]:
-    victim.process.terminate()
+    stopping = victim.process
+    stopping.terminate()
     yield
-    victim.process.wait(30)
+    stopping.wait(30)
     _start_again([victim])
 
 

@@ -42,7 +42,7 @@ if TYPE_CHECKING:
 
 log = structlog.get_logger()
 
-_TICK_S = 0.05
+_TICK_S, _LONGEST_TICK_S = 0.05, 0.2
 _LAST_COMMIT_S = 3.0
 _CLUSTER_CODES = ("no_spare", "spare_unfit", "etcd_lost")
 
@@ -225,7 +225,9 @@ class Term:
     async def _keep_time(self) -> None:
         while True:
             self._tick()
-            await asyncio.sleep(_TICK_S)
+            # On a large site, ticks must leave time to read what has come and to send what they gave.
+            await asyncio.sleep(min(max(_TICK_S, 2 * (uptime_s() - self._ticked_at)), _LONGEST_TICK_S))
+            await self._planning.let_orders_out()
 
     def _tick(self) -> None:
         before, self._ticked_at = self._ticked_at, uptime_s()

@@ -15,6 +15,8 @@ from daemon.runtime.broker.limits import Limits
 Answer = TypeVar("Answer")
 
 _NOBODYS_FILTER = "firstwave"
+# Some thirty inputs, which take about 10 ms.
+_READ_BYTES = 4096
 
 
 @dataclass(frozen=True, slots=True)
@@ -51,6 +53,11 @@ class Lane:
         self._paho.on_message = lambda _client, _userdata, message: self._on_message(message)
         self._paho.on_connect = self._on_connect
         self._paho.on_publish = self._on_publish
+        # paho makes three system calls for each packet, and after each must win the interpreter back from the planner.
+        self._unread = memoryview(b"")
+        self._receive: Callable[[int], bytes] = self._paho._sock_recv
+        self._read_packet = self._paho.loop_read
+        vars(self._paho).update(_sock_recv=self._take_bytes, loop_read=self._read_packets)
 
     @asynccontextmanager
     async def opened(self) -> AsyncIterator["Lane"]:
@@ -118,6 +125,25 @@ class Lane:
         finally:
             answer.cancel()
 
+    def _take_bytes(self, wanted: int) -> bytes:
+        if not self._unread:
+            self._unread = memoryview(self._receive(max(wanted, _READ_BYTES)))
+        taken, self._unread = self._unread[:wanted], self._unread[wanted:]
+        return bytes(taken)
+
+    def _read_packets(self) -> int:
+        """The event loop does not call again for what has already left the socket."""
+        received = self._receive
+        try:
+            code = self._read_packet()
+            # Or a steady stream would never give the loop back.
+            self._receive = _nothing_yet
+            while self._unread and not code:
+                code = self._read_packet()
+        finally:
+            self._receive = received
+        return code
+
     def _on_connect(self, paho: Any, userdata: Any, flags: Any, reason: Any, properties: Any) -> None:
         self.limits = Limits.announced(properties)
         paho._max_inflight_messages = self.limits.window
@@ -143,6 +169,10 @@ class Lane:
         self._deliver(
             Delivery(topic, bytes(message.payload), bool(message.retain), bool(message.dup), packet, acknowledge)
         )
+
+
+def _nothing_yet(_: int) -> bytes:
+    raise BlockingIOError
 
 
 def _is_failure(code: Any) -> bool:

@@ -13,6 +13,7 @@ from daemon.incident.state.model import Notice
 from daemon.runtime.clock import Clock
 from daemon.runtime.committer import Committer
 from daemon.runtime.host.metrics import Metrics
+from daemon.runtime.host.waiting import happens
 from daemon.runtime.planning.solver import STAND_IN, Purpose, Solved, Solver, is_worth_proving
 from planners.response import Plan
 
@@ -24,6 +25,7 @@ _QUIET_S = 0.005
 _LONGEST_WAIT_S = 0.08
 # For the link to write out what the committer has handed it.
 _SENDING_S = 0.002
+_LONGEST_SENDING_S = 0.3
 # The most urgent batch of orders goes out at once. The rest give a plan this long, as it may well replace them.
 _PLAN_FIRST_S = 0.15
 _IDLE_BEFORE_SPARE_TIME_S = 0.1
@@ -77,6 +79,12 @@ class Planning:
         if self._running:
             self._make_way(self._running)
 
+    async def let_orders_out(self) -> None:
+        """Any other work would compete with orders that are still on their way out, such as a repaired route."""
+        await happens(self._all_sent, _LONGEST_SENDING_S)
+        if (sending_s := self._sent_at + _SENDING_S - time.monotonic()) > 0:
+            await asyncio.sleep(sending_s)
+
     async def warm_up(self) -> None:
         # After a crash, loading Numba would take the processor from the plan that everyone is waiting for.
         await self._has_planned.wait()
@@ -101,7 +109,7 @@ class Planning:
         dispatcher = self._dispatcher
         while True:
             await self._owes_orders.wait()
-            await self._let_orders_out()
+            await self.let_orders_out()
             since = (self._running.waiting_since if self._running else None) or self._waiting_since
             if since and time.monotonic() < since + _PLAN_FIRST_S:
                 await asyncio.sleep(_QUIET_S)
@@ -123,7 +131,7 @@ class Planning:
             self._wake.clear()
             self.notice_changes()
             if self._dispatcher.wants_plan:
-                await self._let_orders_out()
+                await self.let_orders_out()
                 await self._let_burst_pass()
                 await self._plan("answer")
             elif purpose := self._next_spare_work():
@@ -163,14 +171,6 @@ class Planning:
         elif self._hurry is None:
             # Not at once: while it searches, the planner's thread leaves the interpreter to any order on its way out.
             self._hurry = asyncio.get_running_loop().call_later(_LONGEST_WAIT_S, self._solver.hurry)
-
-    async def _let_orders_out(self) -> None:
-        """Posing and planning would compete with orders that are still on their way out, such as a repaired route."""
-        if not self._all_sent.is_set():
-            with suppress(TimeoutError):
-                await asyncio.wait_for(self._all_sent.wait(), _LONGEST_WAIT_S)
-        if (sending_s := self._sent_at + _SENDING_S - time.monotonic()) > 0:
-            await asyncio.sleep(sending_s)
 
     async def _let_burst_pass(self) -> None:
         incident, seen = self._dispatcher.incident, None
