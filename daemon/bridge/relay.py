@@ -31,7 +31,6 @@ _HEARTBEAT_S = SILENCE_S / 3
 _REPEAT_S = 60.0
 # A broker may send what it retains a little after it has answered.
 _STRAGGLERS_S = 0.2
-_FAREWELL_S = 2.0
 
 
 class Relay:
@@ -128,9 +127,7 @@ class Relay:
                 raise ConnectionError(await lane.lost())
             except asyncio.CancelledError:
                 self._send_pages()
-                with suppress(aiomqtt.MqttError, ConnectionError, TimeoutError):
-                    farewell = Parcel(self._health_topic, _offline("has stopped"))
-                    await asyncio.wait_for(lane.publish_confirmed(farewell), _FAREWELL_S)
+                await lane.say_farewell(Parcel(self._health_topic, _offline("has stopped")))
                 raise
             finally:
                 self._is_up = False

@@ -1,9 +1,11 @@
 """A broker connection that acknowledges only when told to. The only module that reaches into aiomqtt and paho."""
 
 import asyncio
+import os
+import socket
 import zlib
 from collections.abc import AsyncIterator, Awaitable, Callable, Sequence
-from contextlib import asynccontextmanager, suppress
+from contextlib import AsyncExitStack, asynccontextmanager, suppress
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
@@ -17,6 +19,7 @@ Answer = TypeVar("Answer")
 _NOBODYS_FILTER = "firstwave"
 # Some thirty inputs, which take about 10 ms.
 _READ_BYTES = 4096
+_FAREWELL_S, _LINGER_S = 2.0, 1.0
 
 
 @dataclass(frozen=True, slots=True)
@@ -62,7 +65,7 @@ class Lane:
     @asynccontextmanager
     async def opened(self) -> AsyncIterator["Lane"]:
         try:
-            async with self._client:
+            async with AsyncExitStack() as self._afterwards, self._client:
                 yield self
         finally:
             # aiomqtt leaves the socket open after a timeout or a failed read.
@@ -104,6 +107,14 @@ class Lane:
             return await self.unless_lost(answer)
         finally:
             del self._answers[number]
+
+    async def say_farewell(self, parcel: Parcel) -> None:
+        """Publish a last message in place of the will, which leaving the lane cancels."""
+        with suppress(aiomqtt.MqttError, OSError):
+            await asyncio.wait_for(self.publish_confirmed(parcel), _FAREWELL_S)
+            if connection := self._paho.socket():
+                twin = self._afterwards.enter_context(socket.socket(fileno=os.dup(connection.fileno())))
+                self._afterwards.push_async_callback(_linger, twin)
 
     async def lost(self) -> Exception:
         """Wait until the connection ends, and return why."""
@@ -169,6 +180,15 @@ class Lane:
         self._deliver(
             Delivery(topic, bytes(message.payload), bool(message.retain), bool(message.dup), packet, acknowledge)
         )
+
+
+async def _linger(connection: socket.socket) -> None:
+    """A broker that finds the socket closed while it still has something to send publishes the will after all."""
+    connection.setblocking(False)
+    with suppress(OSError):
+        async with asyncio.timeout(_LINGER_S):
+            while await asyncio.get_running_loop().sock_recv(connection, _READ_BYTES):
+                pass
 
 
 def _nothing_yet(_: int) -> bytes:

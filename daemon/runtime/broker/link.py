@@ -3,7 +3,7 @@
 import asyncio
 import socket
 from collections.abc import AsyncIterator, Iterator, Sequence
-from contextlib import asynccontextmanager, suppress
+from contextlib import asynccontextmanager
 from typing import Any, Protocol
 
 import aiomqtt
@@ -26,7 +26,6 @@ from daemon.wire.outputs import Publication, Severity
 log = structlog.get_logger()
 
 CODES = ("subscription_refused", "topic_refused", "output_too_large", "broker_limited")
-_FAREWELL_S = 2.0
 
 
 class Listener(Protocol):
@@ -203,10 +202,8 @@ class Link:
     async def _go_down(self, lane: Lane, *, can_speak: bool) -> None:
         self._lane = None
         if can_speak:
-            # Leaving the client cancels the will, so the daemon has to say it itself.
-            farewell = Parcel(self._prefix + topics.ONLINE, _presence("offline" if self.stopping else "lost"), True)
-            with suppress(aiomqtt.MqttError, ConnectionError, TimeoutError):
-                await asyncio.wait_for(lane.publish_confirmed(farewell), _FAREWELL_S)
+            state = "offline" if self.stopping else "lost"
+            await lane.say_farewell(Parcel(self._prefix + topics.ONLINE, _presence(state), retain=True))
         self._outlet.detach(was_dropped=not can_speak)
 
     def _announce(self) -> None:
