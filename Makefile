@@ -3,7 +3,7 @@ BIN := .venv/bin
 INSTALLED := .venv/.installed
 NODE_TOOLS := node_modules/.package-lock.json
 
-.PHONY: install demo test lint lint-js schemas surface compile-search compile-others
+.PHONY: install demo test test-long lint lint-js schemas surface compile-search compile-others
 
 install: $(INSTALLED)
 
@@ -34,8 +34,8 @@ demo: install
 
 # Without npm the accessibility tests are skipped, like any test that lacks its tool.
 # Many tests wait on brokers and browsers, so four at once pay even on two cores.
-test: install $(if $(shell command -v npm),$(NODE_TOOLS))
-	$(BIN)/pytest --numprocesses 4 --dist loadfile -ra
+test test-long: install $(if $(shell command -v npm),$(NODE_TOOLS))
+	$(BIN)/pytest --numprocesses 4 --dist loadfile -ra -m $(if $(filter test,$@),"not long",long)
 
 lint: install lint-js
 	$(BIN)/ruff check .

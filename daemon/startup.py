@@ -31,6 +31,8 @@ log = structlog.get_logger()
 # The planner's thread then keeps the interpreter from the event loop for 1 ms at a time, not 5.
 _SWITCH_INTERVAL_S = 0.001
 _PAGING_RESTART_S = 5
+# Python's own figure. A higher one makes for rarer but longer pauses.
+_ALLOCATIONS_PER_COLLECTION = 700
 
 
 def run(settings: Settings, building_file: Path, read_settings: Callable[[], Settings] | None = None) -> None:
@@ -77,6 +79,7 @@ async def _serve(
         log.info("started", site=settings.site, nodes=len(building.nodes), state_dir=str(settings.state_folder))
         # The building and the modules live for ever; walking them in every full collection would stall orders.
         gc.freeze()
+        gc.set_threshold(_ALLOCATIONS_PER_COLLECTION)
         gc.enable()
         await service.run(stop, console_url)
     log.info("stopped")

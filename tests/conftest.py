@@ -1,3 +1,4 @@
+import gc
 import os
 
 import pytest
@@ -7,6 +8,8 @@ from tests.support.etcd import ETCD
 from tests.support.processes import MOSQUITTO, Mosquitto
 from tests.support.spares import site_with_spares
 
+# Each worker holds every library, so frequent collections are slow.
+gc.set_threshold(100_000)
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=[HealthCheck.too_slow]
 )

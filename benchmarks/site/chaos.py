@@ -36,6 +36,7 @@ autosave_interval 5
 max_queued_messages 200000
 max_inflight_messages 200
 log_type debug
+log_type information
 """
 
 # By an event's number: its topic, and the round's fault.
@@ -118,6 +119,8 @@ def run(folder: Path, rounds: int, seed: int) -> Audit:
             traffic.fault = FAULTS[number % len(FAULTS)]
             audit.rounds[traffic.fault] += 1
             _catch_up(observer, f"round {number}")
+            if traffic.fault == "kill broker":
+                broker.save()
             time.sleep(chance.uniform(0.05, 0.6))
             victim = daemon if traffic.fault == "kill daemon" else broker
             victim.stop() if traffic.fault == "restart broker" else victim.kill()

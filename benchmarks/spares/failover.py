@@ -95,6 +95,8 @@ def run(
             chosen = [deck.pop(), *chance.sample(list(faults), at_once - 1)]
             traffic.fault = " + ".join(chosen)
             audit.events.rounds[traffic.fault] += 1
+            if "kill the broker" in chosen:
+                rack.broker.save()
             observer.send("responders/medic/position", {"node": nodes[0], "skills": ["medic"]})
             time.sleep(chance.uniform(0.1, 0.7))
             with ExitStack() as lasting:

@@ -1,5 +1,7 @@
 """Runs a subcommand and turns its errors into a message and an exit status."""
 
+import atexit
+import gc
 import importlib
 import importlib.metadata
 import io
@@ -14,6 +16,8 @@ from daemon.cli.help import EXIT_STATUS, Command
 from daemon.cli.terminal import complain
 from planners.errors import InfeasibleError, InputError, InputWarning
 
+_ALLOCATIONS_PER_COLLECTION = 100_000
+
 
 class CommandError(RuntimeError):
     """A run-time failure that the user can act on; the command exits with status 1."""
@@ -21,6 +25,9 @@ class CommandError(RuntimeError):
 
 def launch(program: str, summary: str, modules: Mapping[str, str]) -> None:
     """Run the subcommand named on the command line. `modules` maps each name to a module with a `command`."""
+    # Looking for garbage among the imports, and again on the way out, would be a fifth of a short command's time.
+    gc.set_threshold(_ALLOCATIONS_PER_COLLECTION)
+    atexit.register(gc.freeze)
     app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
     app.callback(help=summary, epilog=f"`{program} COMMAND --help` tells more.\n\n{EXIT_STATUS}")(_options)
     # Only the chosen command is imported, so a restart does not wait for the others' libraries.

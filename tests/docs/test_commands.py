@@ -8,6 +8,8 @@ from tests.docs.blocks import blocks_of
 from tests.docs.exemptions import faults_in
 from tests.docs.reader import ROOT, Reader
 
+pytestmark = pytest.mark.long
+
 PAGES = ["README.md", *sorted(str(path.relative_to(ROOT)) for path in ROOT.glob("docs/guide/*.md"))]
 
 

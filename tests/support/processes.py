@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import signal
 import socket
 import subprocess
 import sys
@@ -100,6 +101,12 @@ class Mosquitto(Process):
         super().start()
         wait_until(lambda: is_listening(self.port), "Mosquitto to listen")
         return self
+
+    def save(self):
+        """Killed afterwards, it brings back no queue from before."""
+        saves = self.log.count("Saving in-memory database")
+        self.process.send_signal(signal.SIGUSR1)
+        wait_until(lambda: self.log.count("Saving in-memory database") > saves, "Mosquitto to save")
 
 
 class OtherBroker(Process):

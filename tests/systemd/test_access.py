@@ -18,6 +18,8 @@ from tests.support.observer import Observer
 from tests.support.processes import MOSQUITTO, Daemon, Process, free_port, is_listening, run_command, wait_until
 from tests.support.wing import FIRE, SHORT_WAY, write_wing
 
+pytestmark = pytest.mark.long
+
 SHIPPED = Path(__file__).parents[2] / "systemd" / "mosquitto"
 USERS = ("mall-daemon", "mall-gateway", "mall-bridge", "mall-positioning", "mall-operator", "r1", "r2")
 PASSWORD = "correct-horse"

@@ -7,6 +7,8 @@ from tests.support.panels import Panel, bridge, free_udp_port, write_settings
 from tests.support.processes import Daemon, OtherBroker, free_port, run_command, wait_until
 from tests.support.wing import write_wing
 
+pytestmark = pytest.mark.long
+
 ALARM, QUIET, FAULT, PRE_ALARM = 2, 0, 3, 1
 BACNET_TABLE = "point,nodes,type\nLSP 1,lab,smoke\nLSZ 1,store;west,zone\nBI 1,vault,call point\nLSP 9,annex,smoke\n"
 

@@ -1,9 +1,12 @@
 """Open pages find the new leader."""
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.support.accessibility import violations
 from tests.support.etcd import fetch, freeze
+
+pytestmark = pytest.mark.long
 
 
 def test_the_console_and_a_phone_carry_on_with_the_spare_when_their_machine_goes_dark(spares, visit):

@@ -3,9 +3,12 @@
 import re
 import signal
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.support.pages import press, show_plan
+
+pytestmark = pytest.mark.long
 
 
 def expect_stale(page, headline):

@@ -11,6 +11,8 @@ from sensors_sim.generators import tower
 from tests.support.console import ConsoleSite
 from tests.support.processes import SCRIPTS, Process, run_command
 
+pytestmark = pytest.mark.long
+
 NAME = "</script><!--<b>Bo</b> {x}"
 
 

@@ -16,6 +16,8 @@ from tests.support.accessibility import violations
 from tests.support.console import CHROMIUM, CHROMIUM_FLAGS, PATIENCE_S
 from tests.support.editor import User, editor, floor_picture, pixel
 
+pytestmark = pytest.mark.long
+
 
 @pytest.fixture(scope="module")
 def browser():

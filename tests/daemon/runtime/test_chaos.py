@@ -1,4 +1,8 @@
+import pytest
+
 from benchmarks.site import chaos
+
+pytestmark = pytest.mark.long
 
 
 def test_random_kills_lose_nothing_acknowledged_repeat_nothing_and_never_lower_a_version(needs_mosquitto, tmp_path):

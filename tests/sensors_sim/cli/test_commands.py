@@ -19,6 +19,8 @@ from sensors_sim.generators import tower
 from tests.support.drills import RING, drill_data, fire
 from tests.support.processes import SCRIPTS, Daemon, Mosquitto, Process, run_command, wait_until
 
+pytestmark = pytest.mark.long
+
 EXAMPLE = Path(__file__).parents[3] / "examples/drill.yaml"
 
 

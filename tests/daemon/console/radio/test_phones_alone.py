@@ -12,6 +12,8 @@ from tests.support.console import PATIENCE_S, ConsoleSite
 from tests.support.phones import Endpoint, Subscriber
 from tests.support.processes import wait_until
 
+pytestmark = pytest.mark.long
+
 PHONE = (360, 640)
 OPERATOR = "operator-0123456789abcdef"
 ROSTER = "name,post,language\nAna,security-office,en\nBen,Cinema,de\n"

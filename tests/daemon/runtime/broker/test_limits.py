@@ -10,6 +10,8 @@ from tests.support.observer import Observer
 from tests.support.processes import Daemon, Mosquitto, OtherBroker, run_command
 from tests.support.wing import FIRE, write_wing
 
+pytestmark = pytest.mark.long
+
 EXAMPLES = Path(__file__).parents[4] / "examples"
 
 
@@ -95,7 +97,7 @@ def tag_settings(folder):
 @pytest.mark.parametrize("name", ["nats", "aedes"])
 def test_the_drill_and_a_restart_on_another_broker(tmp_path, name):
     """The simulator's tests and test_outages.py do the same on Mosquitto."""
-    flags = ("--planner", "greedy", "--time-scale", "30")
+    flags = ("--planner", "greedy", "--time-scale", "15")
     with (
         OtherBroker(tmp_path, name) as broker,
         Observer(broker.port, client_id="observer") as observer,

@@ -1,6 +1,10 @@
 """A few rounds of the benchmark, with three etcd members."""
 
+import pytest
+
 from benchmarks.spares import failover
+
+pytestmark = pytest.mark.long
 
 FAULTS = (
     "kill the leader and etcd's leader",

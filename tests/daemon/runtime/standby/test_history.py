@@ -20,6 +20,7 @@ from tests.support.wing import WING
 RELEASED = Path(__file__).parents[2] / "journal" / "released"
 
 
+@pytest.mark.long
 def test_a_state_past_etcds_largest_value_arrives_whole_and_old_history_goes(spares):
     settings = {"max_megabytes": 0.5, "compact_after_s": 0.1}
     leader = spares.start("alpha", **settings)

@@ -2,11 +2,14 @@
 
 import ssl
 
+import pytest
 import trustme
 
 from tests.support.etcd import encoded
 from tests.support.processes import wait_until
 from tests.support.spares import site_with_spares
+
+pytestmark = pytest.mark.long
 
 
 def require_logins(member):

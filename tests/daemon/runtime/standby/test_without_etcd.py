@@ -2,9 +2,13 @@
 
 import shutil
 
+import pytest
+
 from tests.support.processes import wait_until
 from tests.support.spares import replayed
 from tests.support.wing import FIRE, LONG_WAY
+
+pytestmark = pytest.mark.long
 
 
 def test_the_leader_goes_on_even_through_a_restart_and_then_catches_etcd_up(spares):
@@ -43,8 +47,13 @@ def test_a_spare_takes_over_through_the_broker_and_fills_an_etcd_that_comes_back
     assert observer.order("r1", route=LONG_WAY)["version"] > first["version"]
     assert not spares.led_by(spare)["cluster"]["etcd_in_step"]
 
-    shutil.rmtree(member.data)
-    member.start()
+    # Once before it has written anything there, and once after.
+    for _ in range(2):
+        member.kill()
+        observer.expect("status", lambda status: not status["cluster"]["etcd_in_step"])
+        shutil.rmtree(member.data)
+        member.start()
+        observer.expect("status", lambda status: status["cluster"]["etcd_in_step"])
     third = spares.start("gamma")
     spares.covered(spare)
     spare.stop()
