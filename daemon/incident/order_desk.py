@@ -90,7 +90,7 @@ class OrderDesk:
         for name, new in changed.items():
             old = responders[name].legs
             # A plan whose errand the ladder has just refused would only give it again.
-            is_dropped = not after_plan and _errand(old) is not None and _errand(old) != _errand(new)
+            is_dropped = not after_plan and _first_target(old) is not None and _first_target(old) != _first_target(new)
             if (is_dropped or _is_taken(old) != _is_taken(new)) and not incident.causes:
                 incident.replan(f"{responder_label(responders[name])} has a new order")
                 calls_for_plan = True
@@ -125,7 +125,7 @@ def _urgency(responder: Responder) -> tuple[int, float]:
     return 0 if _is_taken(responder.legs) else 2 if leg.target or leg.stay == "leave" else 3, leg.reach_at[-1]
 
 
-def _errand(legs: tuple[Leg, ...]) -> str | None:
+def _first_target(legs: tuple[Leg, ...]) -> str | None:
     return legs[0].target if legs else None
 
 

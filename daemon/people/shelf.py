@@ -1,4 +1,4 @@
-"""Records that are kept with the journal, so that they outlast a restart and pass to a standby."""
+"""Records that are kept with the journal, so that they outlast a restart and pass to a spare."""
 
 from collections.abc import Mapping
 from typing import Generic, Protocol, TypeVar

@@ -48,7 +48,7 @@ class Service:
         self.recovered = recover_site(self.journal_file, site, self.stored_site)
         self._solver = Solver(settings.planner, settings.planning_limit_s)
         self._metrics = Metrics(lambda: self._incident, lambda: self.standing)
-        self._around = Surroundings(self._solver, self._metrics, notifier, self._show, [])
+        self._around = Surroundings(self._solver, self._metrics, notifier, self._show)
         self._reloading, self._status_changed = asyncio.Lock(), asyncio.Event()
         self._plan: tuple[bytes, dict[str, Any]] | None = None
         self._cluster: Cluster | None = None
@@ -109,7 +109,10 @@ class Service:
             around.notifier.send("READY=1")
 
     def warn(self, code: str, text: str) -> None:
-        self.notice(Notice(code, "daemon", text, "warning"))
+        """A spare keeps it for when it leads."""
+        self.notice(notice := Notice(code, "daemon", text, "warning"))
+        if self._term is None:
+            self._around.warnings[code] = notice
 
     def notice(self, notice: Notice, *, holds: bool = True) -> None:
         if self._term:

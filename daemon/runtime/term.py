@@ -5,7 +5,7 @@ import json
 import math
 from collections.abc import Callable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 import structlog
@@ -55,7 +55,9 @@ class Surroundings:
     metrics: Metrics
     notifier: Notifier
     show: Callable[[Status], None]
-    reload_troubles: list[Notice]
+    reload_troubles: list[Notice] = field(default_factory=list)
+    # Of this process, from when it could tell nobody. By code.
+    warnings: dict[str, Notice] = field(default_factory=dict)
 
 
 class Term:
@@ -207,9 +209,9 @@ class Term:
         return was_replaced
 
     def _begin(self, mandate: "Mandate") -> None:
-        notice = mandate.begin(self.incident.state, self._stored_site)
+        takeover = mandate.begin(self.incident.state, self._stored_site)
         self._succession.mark(self.incident.state)
-        if notice:
+        for notice in filter(None, (takeover, *self._around.warnings.values())):
             self.record(Noticed(notice))
         self._begun.set()
 

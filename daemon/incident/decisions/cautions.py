@@ -9,13 +9,12 @@ from daemon.incident.decisions import errands
 from daemon.incident.safety.danger_map import DangerMap, Outlook
 from daemon.incident.safety.threats import Threat
 from daemon.incident.state import legs
-from daemon.incident.state.incident import MAYDAY_PREFIX, Incident, responder_label
+from daemon.incident.state.incident import GETTING_OUT, MAYDAY_PREFIX, Incident, responder_label
 from daemon.incident.state.model import Leg, Responder, Target
 from daemon.incident.state.site import edge_place
 from daemon.incident.wording.brief import Brief, Caution, Obstacle, Subject
 
 _TIE_S = 0.01
-_GETTING_OUT = ("escape", "leave", "shelter", "withdraw")
 
 
 def subject(incident: Incident, target: Target) -> Subject:
@@ -67,7 +66,7 @@ def of(incident: Incident, responder: Responder, leg: Leg, route: tuple[str, ...
     found: list[Caution] = []
     if not danger_map.is_calm:
         outlook = errands.outlook_on(incident, responder, leg)
-        if leg.stay in _GETTING_OUT:
+        if leg.stay in GETTING_OUT:
             found += _about_leaving(incident, danger_map, leg, route)
         found += _about_scene(incident, danger_map, target, leg) if target else ()
         named = {caution.subject.id for caution in found if caution.subject and caution.about == "at_target"}

@@ -8,7 +8,7 @@ from daemon.incident.decisions.errands import can_stay
 from daemon.incident.safety.danger_map import DangerMap, Outlook
 from daemon.incident.safety.router import Router, Way
 from daemon.incident.state import legs
-from daemon.incident.state.incident import Incident
+from daemon.incident.state.incident import GETTING_OUT, Incident
 from daemon.incident.state.model import Leg, Responder, Sighting, Stay
 from daemon.incident.state.site import edge_place
 
@@ -26,14 +26,13 @@ _OUTSIDE_S = 30.0
 _LAST_RESORT_S = 1000.0
 # What a shelter costs, as seconds of walking: per second less that it lasts, if alarmed, and if others pass through.
 _LASTING_S, _PER_SECOND_LESS, _UNFIT_S, _PASSAGE_S = 600.0, 10.0, 500_000.0, 40.0
-_WAYS_OUT = ("escape", "leave", "shelter")
 
 
 def get_out(incident: Incident, responder: Responder, here: Sighting) -> Leg | None:
     """The way to safety of someone who has no errand that is safe, or None if they can stay."""
     danger_map, now = DangerMap.of(incident), incident.now
     common, spot = danger_map.common, here.toward or here.node
-    current = responder.legs[0] if responder.legs and responder.legs[0].stay in (*_WAYS_OUT, "withdraw") else None
+    current = responder.legs[0] if responder.legs and responder.legs[0].stay in GETTING_OUT else None
     arrived = legs.has_arrived(responder)
     if current and current.outside and arrived:
         stays_out = bool(danger_map.spreading) or not common.is_safe(spot)
@@ -142,7 +141,7 @@ def _steadily(
     kept = None
     if responder.legs and responder.step is not None:
         leg = responder.legs[0]
-        if leg.stay in (*_WAYS_OUT, "withdraw") and is_goal(leg.nodes[-1]):
+        if leg.stay in GETTING_OUT and is_goal(leg.nodes[-1]):
             ahead = leg.nodes[responder.step :]
             # Many radios report a node only on arrival, and nobody who is running for a door is told to stop.
             kept = router.along(ahead, responder.walking_since, responder.located_at)

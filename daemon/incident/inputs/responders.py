@@ -4,7 +4,7 @@ from typing import Literal
 
 from daemon.incident.inputs import command, findings, mayday, positions, troubles
 from daemon.incident.state import legs, work
-from daemon.incident.state.incident import IN_PERIL, Incident, drop_oldest, responder_label, stay_of
+from daemon.incident.state.incident import GETTING_OUT, Incident, drop_oldest, responder_label, stay_of
 from daemon.incident.state.model import Responder, Sighting
 from daemon.wire.inputs import Position, Profile, Report
 from planners.errors import InputError
@@ -123,7 +123,7 @@ def set_state(incident: Incident, responder: Responder, state: Literal["availabl
     if state != "available":
         responder.pinned_to = None
         # Whoever is getting out, or is out, stays so.
-        if stay_of(responder) not in (*IN_PERIL, "leave", "withdraw"):
+        if stay_of(responder) not in GETTING_OUT:
             responder.legs, responder.step = (), None
     incident.replan(f"{responder_label(responder)} reported {state}")
     if state == "mayday":

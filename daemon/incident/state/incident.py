@@ -14,6 +14,7 @@ MAYDAY_PREFIX = "mayday:"
 _MOST_NOTICES_PER_CODE = 20
 _MOST_CAUSES = 100
 IN_PERIL = ("escape", "shelter")
+GETTING_OUT = (*IN_PERIL, "leave", "withdraw")
 
 Key = TypeVar("Key")
 Value = TypeVar("Value")

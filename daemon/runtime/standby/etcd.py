@@ -2,6 +2,7 @@
 
 import asyncio
 import json
+import time
 from base64 import b64decode, b64encode
 from collections.abc import Sequence
 from itertools import count
@@ -19,6 +20,7 @@ Json = dict[str, Any]
 _NEXT_AFTER_S = 0.2
 _SLOWEST_BYTES_PER_S = 1e6
 _MOST_TRIES = 8
+_SIGN_IN_AGAIN_S = 2.0
 _UNAUTHENTICATED = 16
 
 
@@ -57,8 +59,9 @@ def delete(first: str, before: str) -> Json:
 
 def equals(key: str, value: str | None) -> Json:
     """None asks for a key that is not there."""
-    wanted = {"target": "CREATE", "create_revision": "0"} if value is None else {"target": "VALUE"}
-    return {"key": _text(key), "result": "EQUAL", **wanted, **({} if value is None else {"value": _text(value)})}
+    if value is None:
+        return {"key": _text(key), "result": "EQUAL", "target": "CREATE", "create_revision": "0"}
+    return {"key": _text(key), "result": "EQUAL", "target": "VALUE", "value": _text(value)}
 
 
 class Etcd:
@@ -68,6 +71,7 @@ class Etcd:
         self._session = aiohttp.ClientSession(connector=connector, skip_auto_headers=("Accept-Encoding", "User-Agent"))
         self._headers: dict[str, str] = {}
         self._signing_in = asyncio.Lock()
+        self._refusal: tuple[str, float] | None = None
         self._preferred = 0
 
     async def close(self) -> None:
@@ -101,12 +105,15 @@ class Etcd:
         async with self._signing_in:
             if self._headers or not self._settings.password_file:
                 return
+            # etcd hashes a password slowly on purpose, so a wrong one must not keep it busy.
+            if self._refusal and time.monotonic() < self._refusal[1] + _SIGN_IN_AGAIN_S:
+                raise EtcdError(self._refusal[0])
             try:
                 login = {"name": self._settings.username, "password": read_secret(self._settings.password_file)}
-            except InputError as error:
+                answer = await self._ask_members("auth/authenticate", json.dumps(login).encode(), 3 * _NEXT_AFTER_S)
+            except (InputError, EtcdError) as error:
+                self._refusal = str(error), time.monotonic()
                 raise EtcdError(str(error)) from None
-            # etcd hashes the password slowly on purpose.
-            answer = await self._ask_members("auth/authenticate", json.dumps(login).encode(), 3 * _NEXT_AFTER_S)
             self._headers = {"Authorization": answer["token"]}
 
     async def _ask_members(self, path: str, body: bytes, next_after_s: float) -> Json:

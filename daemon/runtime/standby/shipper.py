@@ -51,11 +51,11 @@ class Shipper:
         self._shipped = Stamp(0, 0)
         self._wake = asyncio.Event()
         self._awaited: list[asyncio.Event] = []
-        self._is_finishing = False
+        self._is_finishing = self._has_lapsed = False
         # Set when etcd holds a new segment, or a good deal more of one.
         self.has_grown = asyncio.Event()
         self.is_behind = not seat.leads
-        self.failure: str | None = None
+        self._failure: str | None = None
 
     @property
     def waiting_bytes(self) -> int:
@@ -79,7 +79,7 @@ class Shipper:
             self._awaited.append(stored := asyncio.Event())
             if await happens(stored, _STALL_S):
                 return True
-            log.error("etcd_lost", cause=self.failure or f"a write took more than {_STALL_S:g} s")
+            log.error("etcd_lost", cause=self._failure or f"a write took more than {_STALL_S:g} s")
             self.is_behind = True
         await self._check_session()
         return False
@@ -89,7 +89,7 @@ class Shipper:
             try:
                 await self._ship()
             except EtcdError as error:
-                self.failure = str(error)
+                self._failure = str(error)
                 self._wake.set()
                 await asyncio.sleep(_RETRY_BEHIND_S if self.is_behind else _RETRY_S)
                 continue
@@ -99,9 +99,8 @@ class Shipper:
 
     def _gather(self, records: list[Record], state: State) -> bool:
         """Return whether any of it has to be in etcd before it is acted on."""
-        if self._needs_fresh_start or (
-            self.is_behind and self._spool.waiting_bytes > max(self._most_bytes, _LEAST_SPOOL_BYTES)
-        ):
+        overflows = self.is_behind and self._spool.waiting_bytes > max(self._most_bytes, _LEAST_SPOOL_BYTES)
+        if overflows or self._needs_fresh_start:
             # The journal has all of it, and is read again once etcd is back.
             self._spool, self._gathered, self._snapshot_due = Spool(self._seat.keys), [], 0.0
             self._unspooled = Stamp(state.term, records[0].sequence - 1) if records else stamp_of(state)
@@ -135,7 +134,10 @@ class Shipper:
             self._wake.clear()
             return
         if not self._seat.leads:
+            self._has_lapsed = True
             await self._claim_again()
+        if self._has_lapsed:
+            await self._check_nothing_is_gone()
         if self._needs_backlog:
             await self._add_backlog()
         began, awaited, spool = time.monotonic(), self._awaited[:], self._spool
@@ -145,7 +147,7 @@ class Shipper:
         for stored in awaited:
             self._awaited.remove(stored)
             stored.set()
-        self.failure = None
+        self._failure = None
         is_whole = spool is self._spool and not self._needs_fresh_start
         if self.is_behind and is_whole and time.monotonic() - began < _STALL_S / 2:
             log.info("etcd_caught_up")
@@ -183,8 +185,12 @@ class Shipper:
             await self._check_session()
         if not await seat.claim():
             raise EtcdError("the claim did not hold")
-        if not self._needs_backlog and await self._head(self._shipped) < self._shipped:
-            self._needs_fresh_start = True
+
+    async def _check_nothing_is_gone(self) -> None:
+        """An etcd that has forgotten the lease may have been rebuilt, and have forgotten the rest too."""
+        self._needs_fresh_start = not self._needs_backlog and await self._head(self._shipped) < self._shipped
+        self._has_lapsed = False
+        if self._needs_fresh_start:
             raise EtcdError("it has lost what was written to it")
 
     async def _check_session(self) -> None:

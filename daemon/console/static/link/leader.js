@@ -3,7 +3,8 @@
 
 import { get, put } from "../phone/storage.js";
 
-const HOME = new URL("../../", import.meta.url).href;
+// A worker's own address is that of its script.
+const HOME = "document" in globalThis ? new URL(".", location.href).href : new URL("../../", import.meta.url).href;
 const ANSWER_MS = 1500;
 
 let current = HOME;
