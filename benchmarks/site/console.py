@@ -121,7 +121,8 @@ async def _pin_to_order_ms(site: LocalSite, target: str) -> float:
     site.link.on_message = hear
     began = time.perf_counter()
     await site.link.publish([Message("request/pin", json.dumps({"responder": "r0", "target": target}).encode())])
-    await asyncio.wait_for(ordered.wait(), 120)
+    async with asyncio.timeout(120):
+        await ordered.wait()
     return 1000 * (time.perf_counter() - began)
 
 

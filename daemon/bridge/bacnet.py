@@ -166,7 +166,8 @@ class _Session:
             await asyncio.sleep(_LEAST_RENEW_S)
             # A panel that restarts between two polls forgets its subscriptions, and only a missed change shows it.
             with suppress(TimeoutError):
-                await asyncio.wait_for(self._missed_a_change.wait(), _RENEW_S)
+                async with asyncio.timeout(_RENEW_S):
+                    await self._missed_a_change.wait()
 
     def _sense(self, address: Address, properties: Properties) -> Sense:
         value, flags, mode = (properties.get(name) for name in ("present-value", "status-flags", "mode"))

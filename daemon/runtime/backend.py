@@ -16,8 +16,6 @@ class Standing(NamedTuple):
     """A daemon's place among those of its site."""
 
     leads: bool
-    # The leader's name, as far as it is known.
-    leader: str | None
     # How many are fit to take over.
     spares: int
     reaches_etcd: bool

@@ -137,6 +137,11 @@ class Service:
         return self._cluster.standing(leads=self.leading) if self._cluster else None
 
     @property
+    def is_stuck(self) -> bool:
+        """Then neither systemd nor etcd is told that all is well."""
+        return self._term is not None and self._term.is_stuck
+
+    @property
     def is_warm(self) -> bool:
         return self._solver.is_warm
 
@@ -196,7 +201,8 @@ class Service:
 
     async def _feed_watchdog(self) -> None:
         while True:
-            self._around.notifier.feed_watchdog()
+            if not self.is_stuck:
+                self._around.notifier.feed_watchdog()
             await asyncio.sleep(_WATCHDOG_S)
 
     async def _warm_up(self) -> None:

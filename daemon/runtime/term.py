@@ -44,6 +44,8 @@ log = structlog.get_logger()
 
 _TICK_S, _LONGEST_TICK_S = 0.05, 0.2
 _LAST_COMMIT_S = 3.0
+# Longer than it takes to connect before the first tick, or to sign off after the last.
+_STUCK_S = 12.0
 _CLUSTER_CODES = ("no_spare", "spare_unfit", "etcd_lost")
 
 
@@ -94,6 +96,10 @@ class Term:
     @property
     def is_in_office(self) -> bool:
         return self._has_shown and uptime_s() - self._ticked_at < self._lease_s
+
+    @property
+    def is_stuck(self) -> bool:
+        return uptime_s() - self._ticked_at > _STUCK_S
 
     @property
     def incident(self) -> Incident:
@@ -293,4 +299,5 @@ class Term:
         if self._link.is_up:
             self._bulletin.write_checkpoint()
         with suppress(TimeoutError):
-            await asyncio.wait_for(self._committer.committed(), _LAST_COMMIT_S)
+            async with asyncio.timeout(_LAST_COMMIT_S):
+                await self._committer.committed()

@@ -39,7 +39,7 @@ class Wires:
 
 class Wire:
     def __init__(self, target):
-        self._target, self.port = target, None
+        self.target, self.port = target, None
         # A connection is cut if its first bytes contain one of these. The empty one cuts them all.
         self.cuts = set()
 
@@ -51,7 +51,7 @@ class Wire:
                 # A connection that was tried during a cut was never made.
                 if await self._held_up(first):
                     return
-                far_reader, far_writer = await asyncio.open_connection("127.0.0.1", self._target)
+                far_reader, far_writer = await asyncio.open_connection("127.0.0.1", self.target)
                 ends.append(far_writer)
                 far_writer.write(first)
                 await asyncio.gather(self._pump(reader, far_writer, first), self._pump(far_reader, writer, first))

@@ -91,7 +91,8 @@ async def listen(
             timers = asyncio.create_task(_run_timers(dry_run))
             try:
                 with contextlib.suppress(TimeoutError):
-                    await asyncio.wait_for(_show_messages(dry_run, client, count), seconds)
+                    async with asyncio.timeout(seconds):
+                        await _show_messages(dry_run, client, count)
             finally:
                 timers.cancel()
     except aiomqtt.MqttError as error:

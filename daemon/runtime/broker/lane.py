@@ -66,12 +66,14 @@ class Lane:
     async def opened(self) -> AsyncIterator["Lane"]:
         try:
             async with AsyncExitStack() as self._afterwards, self._client:
+                _heed_cancellation()
                 yield self
         finally:
             # aiomqtt leaves the socket open after a timeout or a failed read.
             self._paho._sock_close()
             with suppress(asyncio.CancelledError, asyncio.InvalidStateError):
                 self._client._disconnected.exception()
+            _heed_cancellation()
 
     async def subscribe(self, filters: Sequence[str], qos: int = 1) -> list[str]:
         """Return the filters that the broker refused."""
@@ -111,7 +113,8 @@ class Lane:
     async def say_farewell(self, parcel: Parcel) -> None:
         """Publish a last message in place of the will, which leaving the lane cancels."""
         with suppress(aiomqtt.MqttError, OSError):
-            await asyncio.wait_for(self.publish_confirmed(parcel), _FAREWELL_S)
+            async with asyncio.timeout(_FAREWELL_S):
+                await self.publish_confirmed(parcel)
             if connection := self._paho.socket():
                 twin = self._afterwards.enter_context(socket.socket(fileno=os.dup(connection.fileno())))
                 self._afterwards.push_async_callback(_linger, twin)
@@ -180,6 +183,12 @@ class Lane:
         self._deliver(
             Delivery(topic, bytes(message.payload), bool(message.retain), bool(message.dup), packet, acknowledge)
         )
+
+
+def _heed_cancellation() -> None:
+    """aiomqtt can swallow one, or raise an error in its place. A deposed daemon would then connect again."""
+    if (task := asyncio.current_task()) and task.cancelling():
+        raise asyncio.CancelledError
 
 
 async def _linger(connection: socket.socket) -> None:

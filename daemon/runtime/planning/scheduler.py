@@ -136,7 +136,8 @@ class Planning:
                 await self._plan("answer")
             elif purpose := self._next_spare_work():
                 with suppress(TimeoutError):
-                    await asyncio.wait_for(self._wake.wait(), _IDLE_BEFORE_SPARE_TIME_S)
+                    async with asyncio.timeout(_IDLE_BEFORE_SPARE_TIME_S):
+                        await self._wake.wait()
                 if not self._dispatcher.wants_plan:
                     self._spare_work.remove(purpose)
                     await self._plan(purpose)
@@ -145,7 +146,8 @@ class Planning:
 
     async def _load_prover(self) -> None:
         with suppress(TimeoutError):
-            await asyncio.wait_for(self._wants_prover.wait(), _LOAD_PROVER_AFTER_S)
+            async with asyncio.timeout(_LOAD_PROVER_AFTER_S):
+                await self._wants_prover.wait()
         try:
             await self._solver.load_prover()
         except Exception:  # Dispatch is as good without proofs.

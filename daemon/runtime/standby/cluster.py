@@ -26,7 +26,6 @@ from daemon.runtime.standby.shipper import Shipper
 from daemon.settings import Settings
 from daemon.settings.console import origin_of
 from daemon.settings.etcd import EtcdSettings
-from daemon.wire.inputs import printable
 
 log = structlog.get_logger()
 
@@ -41,6 +40,9 @@ class Candidate(Protocol):
 
     @property
     def is_warm(self) -> bool: ...
+
+    @property
+    def is_stuck(self) -> bool: ...
 
     def new_writer(self) -> Writer: ...
 
@@ -65,13 +67,11 @@ class Cluster:
         for url in {self._console_url, *view.consoles} - self._consoles:
             if url and origin_of(url) and len(self._consoles) < _MOST_CONSOLES:
                 self._consoles.add(url)
-        leader = self._describe() if leads else view.members.get(view.leader or "")
         troubles = [member.trouble for member in view.members.values() if not member.term]
         if mandate:
             troubles = [spare["trouble"] for spare in mandate.status()["spares"]]
         return Standing(
             leads=leads,
-            leader=printable(leader.name) if leader else None,
             spares=troubles.count(None),
             reaches_etcd=seat is not None and seat.has_lease and not seat.failure,
             backlog_bytes=mandate.shipper.waiting_bytes if mandate else 0,
@@ -87,7 +87,7 @@ class Cluster:
                 seat = self._seat = Seat(client, keys, secrets.token_hex(8), self._describe(), self._etcd.lease_s)
                 try:
                     async with asyncio.TaskGroup() as group:
-                        leasing = group.create_task(seat.keep_lease())
+                        leasing = group.create_task(seat.keep_lease(lambda: self._candidate.is_stuck))
                         await self._take_turn(seat, stop)
                         leasing.cancel()
                 except* (NotLeadingError, SiteTakenError) as causes:

@@ -2,7 +2,7 @@
 
 import asyncio
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 
@@ -68,8 +68,11 @@ class Seat:
     def has_lease(self) -> bool:
         return bool(self._lease) and uptime_s() < self._leased_until
 
-    async def keep_lease(self) -> None:
+    async def keep_lease(self, is_stuck: Callable[[], bool]) -> None:
         while True:
+            if is_stuck():
+                await asyncio.sleep(_RETRY_S)
+                continue
             began = uptime_s()
             try:
                 if not (self._lease and await self.etcd.renew(self._lease)):

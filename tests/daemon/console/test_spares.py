@@ -1,10 +1,13 @@
 """Open pages find the new leader."""
 
+from urllib.parse import urlsplit
+
 import pytest
 from playwright.sync_api import expect
 
 from tests.support.accessibility import violations
 from tests.support.etcd import fetch, freeze
+from tests.support.wires import Wires
 
 pytestmark = pytest.mark.long
 
@@ -31,3 +34,16 @@ def test_the_console_and_a_phone_carry_on_with_the_spare_when_their_machine_goes
 
     assert fetch(f"{spare.url}api/request/replan", {}, headers={"Origin": leader.url.rstrip("/")})[0] == 200
     assert fetch(f"{spare.url}api/request/replan", {}, headers={"Origin": "http://127.0.0.1:9"})[0] == 403
+
+
+def test_a_page_behind_a_load_balancer_stays_with_it(spares, visit):
+    leader, spare = spares.pair()
+    with Wires() as wires:
+        balancer = wires.to(urlsplit(leader.url).port)
+        # A request to either daemon's own address would fail the test.
+        console = visit(f"http://127.0.0.1:{balancer.port}/")
+        expect(console.locator("#daemons")).to_contain_text(f"Leader: {leader.name}")
+        leader.stop()
+        balancer.target = urlsplit(spare.url).port
+        expect(console.locator("#daemons")).to_contain_text(f"Leader: {spare.name}")
+        expect(console.locator("#link")).to_have_text("Live")

@@ -2,6 +2,8 @@
 
 import asyncio
 
+import pytest
+
 from daemon.runtime.broker.clients import connect
 from daemon.runtime.broker.lane import Lane, Parcel
 from daemon.settings import BrokerSettings
@@ -61,3 +63,25 @@ async def test_after_a_farewell_the_broker_can_finish_sending_so_it_does_not_pub
         async with Lane(client, lambda _: None).opened() as lane:
             await lane.say_farewell(Parcel("t", b"bye"))
         assert await ended == (DISCONNECT, False)
+
+
+@pytest.mark.parametrize("turns", range(8))
+async def test_a_cancellation_that_meets_the_brokers_answer_is_not_lost(turns):
+    async def play(reader, writer):
+        await reader.read(100)
+        writer.write(CONNACK)
+        for _ in range(turns):
+            await asyncio.sleep(0)
+        connecting.cancel()
+        await reader.read()
+        writer.close()
+
+    async def stay_connected():
+        async with Lane(client, lambda _: None).opened():
+            await asyncio.sleep(5)
+
+    server, client = await serving(play)
+    async with server:
+        connecting = asyncio.create_task(stay_connected())
+        await asyncio.wait([connecting])
+    assert connecting.cancelled()
