@@ -5,7 +5,7 @@ import random
 import pytest
 
 from planners.building import Limit
-from planners.response import PLANNERS, Live, solve, validate
+from planners.response import PLANNERS, Live, Scenario, solve, validate
 from planners.response.kernels.state import EFFORT
 from planners.response.model.problem import Problem
 from planners.response.routing import kernel_arrays
@@ -107,3 +107,26 @@ def test_a_chart_of_the_ways_out_changes_no_last_departure_and_spares_most_searc
     assert (len(plain.site.too_late), charted.site.too_late[6:].any()) == (0, True)
     assert charted.site.deadline.tolist() == plain.site.deadline.tolist()
     assert charted.board.counters[EFFORT] < plain.board.counters[EFFORT] / 5
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_whole_crew_waits_out_a_closure_when_stepping_out_would_cost_more(seed):
+    """They could be there a tick before it, but by then the door that they came by has closed for good."""
+    ways = (("room", "far", 3), ("room", "door", 2), ("door", "hall", 1))
+    scenario = Scenario.model_validate(
+        {
+            "building": {
+                "nodes": [{"id": name} for name in ("room", "far", "door", "hall")],
+                "edges": [{"from": start, "to": end, "travel_s": travel_s} for start, end, travel_s in ways],
+            },
+            "tick_s": 1,
+            "horizon_s": 20,
+            "responders": [{"id": name, "node": "hall"} for name in ("r0", "r1")],
+            "targets": [
+                {"id": "second", "node": "room", "risk_per_s": 2.6, "work_s": 10, "min_crew": 2},
+                {"id": "first", "node": "hall", "risk_per_s": 5, "work_s": 18, "min_crew": 2},
+            ],
+            "limits": [closed("room", 2, 5), closed("room", 13, 14), closed("door", 13)],
+        }
+    )
+    assert [outcome.done_s for outcome in solve(scenario, iterations=100_000, seed=seed).targets] == [19, 9]

@@ -269,17 +269,21 @@ def _reopens(site: Site, target: int) -> bool:
 
 
 @inlined
-def _come_after_closure(terms: Terms, draft: Draft, target: int, visit: int) -> None:
-    """One of the crew, or a newcomer, waits for the room to reopen."""
-    who = draft.cells[visit, MEMBER] if below(draft, 2) else passer_by(terms, draft, target)
-    edit(draft, REMOVE, target, who, 0)
-    edit(draft, ADD, target, who, AFTER_CLOSURE)
+def _come_after_closure(site: Site, terms: Terms, draft: Draft, target: int, visit: int) -> None:
+    """Members or newcomers wait for the room to reopen. One alone may gain nothing where the work needs several."""
+    for _ in range(1 + below(draft, min(site.min_crew[target], terms.responders))):
+        who = draft.cells[visit, MEMBER] if visit != 0 and below(draft, 2) else passer_by(terms, draft, target)
+        edit(draft, REMOVE, target, who, 0)
+        edit(draft, ADD, target, who, AFTER_CLOSURE)
+        visit = draft.cells[visit, MATE] if visit != 0 else 0
 
 
 @inlined
 def _work_part_time(site: Site, empty: Board, terms: Terms, draft: Draft, target: int, visit: int) -> None:
     head_start, choice = any_visit(terms, draft, terms.targets + target), below(draft, 12)
-    if visit == 0 or choice < (3 if head_start == 0 else 1):
+    if visit == 0 and choice < 4 and _reopens(site, target):
+        _come_after_closure(site, terms, draft, target, visit)
+    elif visit == 0 or choice < (3 if head_start == 0 else 1):
         _give_head_start(site, empty, terms, draft, target)
     elif choice < 3:
         edit(draft, REMOVE, terms.targets + target, draft.cells[head_start, MEMBER], 0)
@@ -288,7 +292,7 @@ def _work_part_time(site: Site, empty: Board, terms: Terms, draft: Draft, target
     elif choice == 3:
         _interrupt(site, empty, terms, draft, target, visit)
     elif choice == 11 and _reopens(site, target):
-        _come_after_closure(terms, draft, target, visit)
+        _come_after_closure(site, terms, draft, target, visit)
     elif choice == 4:
         _relieve(terms, draft, target, visit)
     else:
