@@ -69,7 +69,9 @@ class Lookout:
                     await self._ask(lane, post, encode(question))
                     self._posts[address.url] = post
                     if post.answered.is_set():
-                        await happens(post.has_news, _ASKING_S)
+                        # A leader may still answer in the moment after its farewell.
+                        is_leaving = post.presence == "offline"
+                        await happens(post.has_news, _ANSWER_AFTER_FAREWELL_S if is_leaving else _ASKING_S)
             finally:
                 self._posts.pop(address.url, None)
 
