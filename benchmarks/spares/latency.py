@@ -6,7 +6,9 @@ python -m benchmarks.spares.latency [ROW...] [--events 100]
 import argparse
 import random
 import tempfile
+import time
 from contextlib import ExitStack
+from itertools import product
 from pathlib import Path
 
 from benchmarks.site.latency import ROWS, prepare_row
@@ -14,6 +16,9 @@ from benchmarks.site.live_site import BROKER, PATIENT, live_site, percentile
 from sensors_sim.generators import scenario
 from tests.support.etcd import Etcd, Machine, is_covered
 from tests.support.processes import Mosquitto
+
+# A turn is several events, and then a wait for the search in spare time, which would slow the other site.
+_TURNS, _SPARE_TIME_S = 3, 1.5
 
 
 def measure(folder: Path, row: str, events: int) -> str:
@@ -27,11 +32,13 @@ def measure(folder: Path, row: str, events: int) -> str:
         shared.client.expect("status", is_covered, 600)
         for site in (alone, shared):
             prepare_row(site, row)
-        count = max(3, round(share * events))
-        pairs = list(zip(*(timings(site, kind, count, random.Random(0)) for site in (alone, shared)), strict=False))
+        without, with_etcd = list[float](), list[float]()
+        for turn, (site, found) in product(range(_TURNS), ((alone, without), (shared, with_etcd))):
+            times_s = timings(site, kind, max(2, round(share * events / _TURNS)), random.Random(turn))
+            found += [1000 * each for each in times_s if each is not None]
+            time.sleep(_SPARE_TIME_S)
         if "etcd_lost" in shared.daemon.log:
             raise SystemExit("the leader went on without etcd, so these would not be its figures")
-    without, with_etcd = ([1000 * each for each in side if each is not None] for side in zip(*pairs, strict=True))
     p50s, p90s = ([percentile(side, share) for side in (without, with_etcd)] for share in (50, 90))
     figures = f"{p50s[0]:.1f}, {p90s[0]:.1f} | {p50s[1]:.1f}, {p90s[1]:.1f} | {p50s[1] / p50s[0]:.2f}"
     return f"| {row} | {len(with_etcd)} | {figures} |"
