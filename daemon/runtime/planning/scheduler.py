@@ -28,6 +28,8 @@ _SENDING_S = 0.002
 _LONGEST_SENDING_S = 0.3
 # The most urgent batch of orders goes out at once. The rest give a plan this long, as it may well replace them.
 _PLAN_FIRST_S = 0.15
+# When alarms have waited this long and nobody is on their way yet, any sound plan beats a better one later.
+_FIRST_ORDERS_S = 0.25
 _IDLE_BEFORE_SPARE_TIME_S = 0.1
 # Loading `exact` holds up the loop for a moment, which is better spent before an incident than during one.
 _LOAD_PROVER_AFTER_S = 30
@@ -209,6 +211,9 @@ class Planning:
         if running.purpose == "answer":
             self._spare_work = ["improve", "prove"] if is_worth_proving(job.problem.scenario) else ["improve"]
         self._running = running
+        is_overdue = running.waiting_since and time.monotonic() - running.waiting_since > _FIRST_ORDERS_S
+        if is_overdue and not any(each.targets for each in job.problem.live.commitments.values()):
+            self._hurry = asyncio.get_running_loop().call_later(0, self._solver.hurry)
         try:
             return await self._solver.solve(job.problem, running.purpose, self._stretch)
         finally:

@@ -8,6 +8,7 @@ from dataclasses import replace
 import pytest
 
 from daemon.incident.dispatcher import Moment
+from daemon.incident.state.events import Received
 from daemon.runtime.committer import Committer
 from daemon.runtime.host.metrics import Metrics
 from daemon.runtime.planning import solver
@@ -120,3 +121,20 @@ async def test_a_plan_that_was_cut_short_is_followed_by_one_with_more_time_but_n
         stretches = [1, 2, 4, 8, 16][: cut_plans + 1]
         await until(lambda: len(limits_s) >= len(stretches) and dispatcher.is_settled)
     assert [limit_s / limits_s[0] for limit_s in limits_s] == stretches
+
+
+async def test_a_plan_that_is_overdue_is_hurried_only_while_nobody_is_on_their_way(monkeypatch):
+    hurried = []
+
+    def noting(scenario, name, **options):
+        hurried.append(options["stop"].wait(0.3 if scenario.targets else 60))
+        return solve(scenario, name, **options)
+
+    monkeypatch.setattr("daemon.runtime.planning.scheduler._FIRST_ORDERS_S", 0)
+    async with planning(monkeypatch, "quick", noting) as (dispatcher, scheduler, _):
+        await until(lambda: hurried and dispatcher.is_settled)
+        state = dispatcher.incident.state
+        dispatcher.receive(Received("targets/fire", b'{"state": "cleared"}'), Moment(state.now, state.wall))
+        scheduler.notice_changes()
+        await until(lambda: len(hurried) > 1)
+    assert hurried[:2] == [False, True]
