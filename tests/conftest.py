@@ -17,12 +17,17 @@ settings.load_profile("seeded")
 
 
 @pytest.hookimpl(wrapper=True)
-def pytest_runtest_makereport():
-    """CI installs every tool that a test needs, so a skip there hides a fault."""
+def pytest_runtest_makereport(item):
     report = yield
+    # CI installs every tool that a test needs, so a skip there hides a fault.
     if report.skipped and os.environ.get("CI"):
         report.outcome = "failed"
         report.longrepr = f"skipped in CI: {report.longrepr}"
+    # A wait that ran out does not say why. The daemons' logs do.
+    if report.failed and (folder := (item.funcargs or {}).get("tmp_path")):
+        for log in sorted(folder.rglob("daemon.log")):
+            lines = log.read_text(errors="replace").splitlines()[-15:]
+            report.sections.append((f"End of {log.relative_to(folder)}", "\n".join(line[:300] for line in lines)))
     return report
 
 

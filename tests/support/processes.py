@@ -1,6 +1,7 @@
 """Real processes on loopback: Mosquitto, the daemon and one-off commands."""
 
 import os
+import secrets
 import shutil
 import signal
 import socket
@@ -11,6 +12,11 @@ from pathlib import Path
 
 SCRIPTS = Path(sys.executable).parent
 MOSQUITTO = shutil.which("mosquitto", path=os.environ.get("PATH", "") + ":/usr/sbin:/usr/local/sbin:/opt/homebrew/sbin")
+
+# Below those that the system hands out by itself, and above those that browsers refuse.
+_UNASSIGNED_PORTS = range(11_000, 32_000)
+_MOST_RESERVATIONS = 100
+_reservations = []
 
 
 def _skip(why):
@@ -27,9 +33,22 @@ def node_peer(program, package):
 
 
 def free_port():
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        return probe.getsockname()[1]
+    """A port that stays free until it is used, and through a restart, whatever other tests do meanwhile."""
+    while True:
+        address = "127.0.0.1", secrets.choice(_UNASSIGNED_PORTS)
+        # Holding the UDP port of the same number keeps other workers off it.
+        reservation = socket.socket(type=socket.SOCK_DGRAM)
+        try:
+            reservation.bind(address)
+            with socket.socket() as probe:
+                probe.bind(address)
+        except OSError:
+            reservation.close()
+            continue
+        _reservations.append(reservation)
+        if len(_reservations) > _MOST_RESERVATIONS:
+            _reservations.pop(0).close()
+        return address[1]
 
 
 def wait_until(condition, what, timeout=30):
