@@ -2,7 +2,6 @@
 
 import asyncio
 import time
-from contextlib import suppress
 from dataclasses import dataclass
 
 import structlog
@@ -137,9 +136,7 @@ class Planning:
                 await self._let_burst_pass()
                 await self._plan("answer")
             elif purpose := self._next_spare_work():
-                with suppress(TimeoutError):
-                    async with asyncio.timeout(_IDLE_BEFORE_SPARE_TIME_S):
-                        await self._wake.wait()
+                await happens(self._wake, _IDLE_BEFORE_SPARE_TIME_S)
                 if not self._dispatcher.wants_plan:
                     self._spare_work.remove(purpose)
                     await self._plan(purpose)
@@ -147,9 +144,7 @@ class Planning:
                 await self._wake.wait()
 
     async def _load_prover(self) -> None:
-        with suppress(TimeoutError):
-            async with asyncio.timeout(_LOAD_PROVER_AFTER_S):
-                await self._wants_prover.wait()
+        await happens(self._wants_prover, _LOAD_PROVER_AFTER_S)
         try:
             await self._solver.load_prover()
         except Exception:  # Dispatch is as good without proofs.

@@ -2,7 +2,6 @@
 
 import asyncio
 import time
-from contextlib import suppress
 from pathlib import Path
 
 import structlog
@@ -93,9 +92,7 @@ class Shipper:
                 self._wake.set()
                 await asyncio.sleep(_RETRY_BEHIND_S if self.is_behind else _RETRY_S)
                 continue
-            with suppress(TimeoutError):
-                async with asyncio.timeout(_GATHERING_S):
-                    await self._wake.wait()
+            await happens(self._wake, _GATHERING_S)
 
     def _gather(self, records: list[Record], state: State) -> bool:
         """Return whether any of it has to be in etcd before it is acted on."""
