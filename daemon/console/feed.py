@@ -9,7 +9,6 @@ from typing import Any
 
 from daemon.console.chronicle import Entry, changes, request_entry
 from daemon.console.drawing import encode, schedule
-from daemon.console.peers import consoles
 from daemon.runtime.backend import Backend
 from daemon.wire.outputs import Status
 
@@ -59,7 +58,7 @@ class Feed:
             "age_s": round(time.monotonic() - self._seen_at, 2),
             "broker": self._backend.broker_connected,
             "ready": self._backend.ready,
-            "consoles": len(consoles(self._backend)),
+            "consoles": len(self._backend.consoles),
         }
 
     def console_view(self) -> str:

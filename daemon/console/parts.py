@@ -11,7 +11,6 @@ from daemon.console.access import Access, Caller
 from daemon.console.assets import CONTENT_TYPES, static_files
 from daemon.console.feed import Feed
 from daemon.console.guards import identify, refusal
-from daemon.console.peers import stands_by
 from daemon.console.streams import Streams
 from daemon.runtime.backend import Backend
 from daemon.wire import codec
@@ -79,7 +78,7 @@ class Desk:
 
     def _still_is(self, request: web.Request, caller: Caller) -> bool:
         try:
-            return self.caller(request) == caller and not stands_by(self.backend)
+            return self.caller(request) == caller and not self.backend.stands_by
         except web.HTTPError:
             return False
 

@@ -15,16 +15,8 @@ _PREFLIGHT = {
 }
 
 
-def consoles(backend: Backend) -> list[str]:
-    return standing.consoles if (standing := backend.standing) else []
-
-
 def peer_origins(backend: Backend) -> list[str]:
-    return list(dict.fromkeys(filter(None, map(origin_of, consoles(backend)))))
-
-
-def stands_by(backend: Backend) -> bool:
-    return (standing := backend.standing) is not None and not standing.leads
+    return list(dict.fromkeys(filter(None, map(origin_of, backend.consoles))))
 
 
 def leader_only(backend: Backend) -> Middleware:
@@ -34,8 +26,8 @@ def leader_only(backend: Backend) -> Middleware:
     async def check(request: web.Request, handler: Handler) -> web.StreamResponse:
         if request.method == "OPTIONS" and request.headers.get("Origin") in peer_origins(backend):
             return web.Response(status=204, headers=_PREFLIGHT)
-        if request.path.startswith("/api/") and request.path not in _OPEN_AT_A_SPARE and stands_by(backend):
-            refusal = {"ok": False, "error": "this daemon is a spare; ask the leader", "consoles": consoles(backend)}
+        if request.path.startswith("/api/") and request.path not in _OPEN_AT_A_SPARE and backend.stands_by:
+            refusal = {"ok": False, "error": "this daemon is a spare; ask the leader", "consoles": backend.consoles}
             return web.json_response(refusal, status=503)
         try:
             return await handler(request)

@@ -10,7 +10,6 @@ from daemon.console.assets import static_files
 from daemon.console.drawing import encode, floor_plan
 from daemon.console.guards import refusal
 from daemon.console.parts import Desk, Link, Part, json_body, page, static_file
-from daemon.console.peers import consoles, stands_by
 from daemon.console.way_in import ways_in
 from daemon.language import words_for_page
 from daemon.wire import requests
@@ -56,7 +55,7 @@ class ConsolePart(Part):
         if self._backend.ready:
             return web.Response(text="ready\n")
         why = "not able to plan yet" if self._backend.broker_connected else "no link to the broker"
-        why = "standing by as a spare" if stands_by(self._backend) else why
+        why = "standing by as a spare" if self._backend.stands_by else why
         return web.Response(status=503, text=f"not ready: {why}\n")
 
     async def _metrics(self, request: web.Request) -> web.Response:
@@ -66,7 +65,7 @@ class ConsolePart(Part):
 
     async def _leader(self, _: web.Request) -> web.Response:
         """A page asks before it trusts another console with its token."""
-        return web.json_response({"leads": not stands_by(self._backend)})
+        return web.json_response({"leads": not self._backend.stands_by})
 
     async def _session(self, request: web.Request) -> web.Response:
         caller = self._desk.caller(request)
@@ -77,8 +76,8 @@ class ConsolePart(Part):
                 "name": caller.name,
                 "kinds": list(self._backend.kinds),
                 # A page may call only the consoles that were known when it was served.
-                "pages": " ".join([self._pages_version, *consoles(self._backend)]),
-                "consoles": consoles(self._backend),
+                "pages": " ".join([self._pages_version, *self._backend.consoles]),
+                "consoles": self._backend.consoles,
                 "menu": [link._asdict() for link in self._menu] if caller.may_watch else [],
             }
         )

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any, NamedTuple, Protocol
+from typing import Any, Protocol
 
 from daemon.wire.outputs import Response, Status
 from planners.building import Building
@@ -12,25 +12,14 @@ class NotLeadingError(Exception):
     """This daemon is a spare, or has just become one."""
 
 
-class Standing(NamedTuple):
-    """A daemon's place among those of its site."""
-
-    leads: bool
-    # How many are fit to take over.
-    spares: int
-    reaches_etcd: bool
-    # What etcd has yet to be sent.
-    backlog_bytes: int
-    # How often this process has taken the lead.
-    terms: int
-    # Of all the site's daemons, past ones too.
-    consoles: list[str]
-
-
 class Backend(Protocol):
     @property
-    def standing(self) -> Standing | None:
-        """None without etcd."""
+    def stands_by(self) -> bool:
+        """It is a spare. Without etcd it never is."""
+
+    @property
+    def consoles(self) -> list[str]:
+        """Of all the site's daemons, past ones too. Without etcd there are none."""
 
     @property
     def building(self) -> Building: ...

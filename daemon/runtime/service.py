@@ -18,9 +18,9 @@ from daemon.incident.state.site import Site
 from daemon.journal import format, store
 from daemon.journal.writer import Writer
 from daemon.runtime import reloading
-from daemon.runtime.backend import NotLeadingError, Standing
+from daemon.runtime.backend import NotLeadingError
 from daemon.runtime.clock import Clock
-from daemon.runtime.host.metrics import Metrics
+from daemon.runtime.host.metrics import Metrics, Standing
 from daemon.runtime.host.systemd import Notifier
 from daemon.runtime.planning.solver import Solver
 from daemon.runtime.standby.succession import Succession, recover_site
@@ -47,7 +47,7 @@ class Service:
         self.journal_file = settings.state_folder / store.FILE_NAME
         self.recovered = recover_site(self.journal_file, site, self.stored_site)
         self._solver = Solver(settings.planner, settings.planning_limit_s)
-        self._metrics = Metrics(lambda: self._incident, lambda: self.standing)
+        self._metrics = Metrics(lambda: self._incident, self._standing)
         self._around = Surroundings(self._solver, self._metrics, notifier, self._show)
         self._reloading, self._status_changed = asyncio.Lock(), asyncio.Event()
         self._plan: tuple[bytes, dict[str, Any]] | None = None
@@ -133,8 +133,12 @@ class Service:
         return self._term is not None and self._term.is_in_office and not self._term.is_stopping
 
     @property
-    def standing(self) -> Standing | None:
-        return self._cluster.standing(leads=self.leading) if self._cluster else None
+    def stands_by(self) -> bool:
+        return self._cluster is not None and not self.leading
+
+    @property
+    def consoles(self) -> list[str]:
+        return self._cluster.consoles() if self._cluster else []
 
     @property
     def is_stuck(self) -> bool:
@@ -184,6 +188,9 @@ class Service:
     @property
     def _incident(self) -> Incident:
         return self._term.incident if self._term else self.recovered.incident or Incident(self.site, State())
+
+    def _standing(self) -> Standing | None:
+        return self._cluster.standing(leads=self.leading) if self._cluster else None
 
     def _in_office(self) -> Term:
         if self._term is None or not self._term.is_in_office:

@@ -95,7 +95,8 @@ class Term:
 
     @property
     def is_in_office(self) -> bool:
-        return self._has_shown and uptime_s() - self._ticked_at < self._lease_s
+        is_current = self._has_shown and uptime_s() - self._ticked_at < self._lease_s
+        return is_current and (self._mandate is None or self._mandate.holds)
 
     @property
     def is_stuck(self) -> bool:

@@ -7,6 +7,7 @@ from tests.support.etcd import Etcd, Machine, is_covered
 from tests.support.observer import Observer
 from tests.support.processes import run_command, wait_until
 from tests.support.wing import FIRE, write_wing
+from tests.support.wires import Wires
 
 PATIENT = {"FIRSTWAVE_DISPATCH__RESPONDER_SILENCE_S": "3600", "FIRSTWAVE_DISPATCH__UNACKNOWLEDGED_S": "3600"}
 
@@ -17,12 +18,15 @@ class SiteWithSpares:
         self.building = write_wing(folder)
         self.observer = stack.enter_context(Observer(broker.port))
 
-    def start(self, name, *flags, etcd_url=None, **settings):
+    def start(self, name, *flags, broker_url=None, etcd_url=None, **settings):
         env = PATIENT | {f"FIRSTWAVE_ETCD__{key.upper()}": str(value) for key, value in settings.items()}
-        urls = self.broker.url, etcd_url or self.etcd.url
+        urls = broker_url or self.broker.url, etcd_url or self.etcd.url
         return self._stack.enter_context(
             Machine(self.folder, name, self.building, *urls, "--planner=quick", *flags, env=env)
         )
+
+    def wire_to(self, port):
+        return self._stack.enter_context(Wires()).to(port)
 
     def pair(self, **settings):
         """The leader, and the spare."""

@@ -17,7 +17,7 @@ class Stage:
     """The console's `Backend`. Use the core within `with stage.directing() as rig`."""
 
     broker_connected = ready = True
-    standing = None
+    stands_by, consoles = False, ()
 
     def __init__(self, folder, building, parts=(), **http):
         self._rig = JournalledRig(folder, building=building.model_dump(by_alias=True, exclude_defaults=True))

@@ -202,6 +202,9 @@ class Link:
     async def _go_down(self, lane: Lane, *, can_speak: bool) -> None:
         self._lane = None
         if can_speak:
+            if self.stopping and self._session:
+                # Then a spare need not wait for the lease, whether or not etcd hears of the stop.
+                lane.publish(Parcel(self._prefix + topics.PROBE, encode({"resigns": self._instance}), qos=0))
             state = "offline" if self.stopping else "lost"
             await lane.say_farewell(Parcel(self._prefix + topics.ONLINE, _presence(state), retain=True))
         self._outlet.detach(was_dropped=not can_speak)

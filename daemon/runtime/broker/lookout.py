@@ -20,9 +20,10 @@ _ANSWER_S, _ANSWER_AFTER_FAREWELL_S = 0.2, 0.05
 
 
 @dataclass(slots=True)
-class _Post:
+class _Watch:
     limits: Limits = field(default_factory=Limits)
     presence: object = None
+    resigned: str | None = None
     # Only the waits after an echo count, so neither a stalled broker nor a stalled spare adds to it.
     silent_s: float = 0.0
     echoed: asyncio.Event = field(default_factory=asyncio.Event)
@@ -35,68 +36,78 @@ class Lookout:
 
     def __init__(self, broker: BrokerSettings, site: str, instance: str, name: str) -> None:
         self._broker, self._prefix, self._instance, self._name = broker, topics.prefix(site), instance, name
-        self._posts: dict[str, _Post] = {}
+        self._watches: dict[str, _Watch] = {}
         # Set whenever a question has gone unanswered.
         self.doubts = asyncio.Event()
 
     @property
     def vacancy(self) -> Vacancy | None:
         """None while no broker can be reached."""
-        url = next((url for url in self._broker.urls if url in self._posts), None)
-        return Vacancy(url, self._posts[url].limits, self.presence == "offline") if url else None
+        url = next((url for url in self._broker.urls if url in self._watches), None)
+        return Vacancy(url, self._watches[url].limits, self.presence == "offline") if url else None
 
     @property
     def silent_s(self) -> float:
-        return min((post.silent_s for post in self._posts.values()), default=0)
+        return min((watch.silent_s for watch in self._watches.values()), default=0)
 
     @property
     def presence(self) -> object:
         """What `online` says, going by the address where it promises most."""
-        said = [post.presence for post in self._posts.values()]
+        said = [watch.presence for watch in self._watches.values()]
         return next((state for state in ("online", "lost", "offline") if state in said), None)
 
-    async def run(self) -> None:
-        await asyncio.gather(*(keep_connected([each], self._watch, lambda: None) for each in self._broker.addresses))
+    @property
+    def resigned(self) -> set[str]:
+        """The leader that has just stopped cleanly, by its instance."""
+        return {watch.resigned for watch in self._watches.values() if watch.resigned and watch.presence == "offline"}
 
-    async def _watch(self, address: BrokerSettings) -> None:
-        post, question = _Post(), {"asks": self._instance, "spare": self._name, "via": address.url}
-        async with Lane(connect(address), partial(self._note, post, question)).opened() as lane:
-            post.limits = lane.limits
+    async def run(self) -> None:
+        addresses = self._broker.addresses
+        await asyncio.gather(*(keep_connected([each], self._keep_watch, lambda: None) for each in addresses))
+
+    async def _keep_watch(self, address: BrokerSettings) -> None:
+        watch, question = _Watch(), {"asks": self._instance, "spare": self._name, "via": address.url}
+        async with Lane(connect(address), partial(self._note, watch, question)).opened() as lane:
+            watch.limits = lane.limits
             for topic in (topics.ONLINE, topics.PROBE):
                 await lane.subscribe([self._prefix + topic], 0)
             try:
                 while True:
-                    await self._ask(lane, post, encode(question))
-                    self._posts[address.url] = post
-                    if post.answered.is_set():
+                    await self._ask(lane, watch, encode(question))
+                    self._watches[address.url] = watch
+                    if watch.answered.is_set():
                         # A leader may still answer in the moment after its farewell.
-                        is_leaving = post.presence == "offline"
-                        await happens(post.has_news, _ANSWER_AFTER_FAREWELL_S if is_leaving else _ASKING_S)
+                        is_leaving = watch.presence == "offline"
+                        await happens(watch.has_news, _ANSWER_AFTER_FAREWELL_S if is_leaving else _ASKING_S)
             finally:
-                self._posts.pop(address.url, None)
+                self._watches.pop(address.url, None)
 
-    async def _ask(self, lane: Lane, post: _Post, question: bytes) -> None:
-        for event in (post.echoed, post.answered, post.has_news):
+    async def _ask(self, lane: Lane, watch: _Watch, question: bytes) -> None:
+        for event in (watch.echoed, watch.answered, watch.has_news):
             event.clear()
         lane.publish(Parcel(self._prefix + topics.PROBE, question, qos=0))
-        if not await lane.unless_lost(happens(post.echoed, _ECHO_S)):
+        if not await lane.unless_lost(happens(watch.echoed, _ECHO_S)):
             raise ConnectionError(f"no echo; let the daemon read and write {self._prefix}{topics.PROBE}")
         # A leader that has said farewell holds no session.
-        is_gone = post.presence == "offline" and not post.silent_s
+        is_gone = watch.presence == "offline" and not watch.silent_s
         wait_s = _ANSWER_AFTER_FAREWELL_S if is_gone else _ANSWER_S
-        if not await happens(post.answered, wait_s):
-            post.silent_s += wait_s
+        if not await happens(watch.answered, wait_s):
+            watch.silent_s += wait_s
             self.doubts.set()
 
-    def _note(self, post: _Post, question: dict[str, str], delivery: Delivery) -> None:
+    def _note(self, watch: _Watch, question: dict[str, str], delivery: Delivery) -> None:
         delivery.acknowledge()
         said = fields(delivery.payload)
         if delivery.topic == self._prefix + topics.ONLINE:
-            post.presence, post.silent_s = said.get("state"), post.silent_s * (said.get("state") == "lost")
-            post.has_news.set()
+            watch.presence = said.get("state")
+            if watch.presence != "lost":
+                watch.silent_s = 0
+            watch.has_news.set()
+        elif isinstance(resigned := said.get("resigns"), str):
+            watch.resigned = resigned
         elif said == question:
-            post.echoed.set()
+            watch.echoed.set()
         elif said.get("answers") == self._instance:
-            for each in (post, *self._posts.values()):
+            for each in (watch, *self._watches.values()):
                 each.silent_s = 0
                 each.answered.set()

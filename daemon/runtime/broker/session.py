@@ -8,8 +8,11 @@ import aiomqtt
 
 from daemon.runtime.broker.lane import Lane
 from daemon.runtime.broker.limits import Limits
+from daemon.runtime.clock import uptime_s
 from daemon.runtime.host.waiting import happens
 
+# No spare takes over before the leader has been silent for this long, which is longer than its loop is ever held up.
+SILENCE_S = 2.0
 _ANSWER_S = 1.5
 # A spare asks once a second.
 _SPARE_GONE_S = 3.0
@@ -31,6 +34,12 @@ class Session:
         self.vacancy = vacancy
         self.lane: Lane | None = None
         self._heard: dict[str, tuple[str, float]] = {}
+        self._safe_until = 0.0
+
+    @property
+    def is_safe(self) -> bool:
+        """The broker has answered on it so lately that no spare can have taken it since."""
+        return self.lane is not None and uptime_s() < self._safe_until
 
     @property
     def spares(self) -> dict[str, str]:
@@ -48,11 +57,13 @@ class Session:
         """True if the broker answers on it now, which it would not once another daemon had taken it."""
         if self.lane is None:
             return False
-        answered = asyncio.Event()
+        answered, began = asyncio.Event(), uptime_s()
         trip = asyncio.create_task(_comes_back(self.lane))
         trip.add_done_callback(lambda _: answered.set())
         try:
-            return await happens(answered, _ANSWER_S) and trip.result()
+            if is_held := await happens(answered, _ANSWER_S) and trip.result():
+                self._safe_until = max(self._safe_until, began + SILENCE_S)
+            return is_held
         finally:
             trip.cancel()
 

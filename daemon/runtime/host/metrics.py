@@ -1,15 +1,28 @@
 """Prometheus metrics."""
 
 from collections.abc import Callable, Iterator
+from typing import NamedTuple
 
 from prometheus_client import CollectorRegistry, Histogram, ProcessCollector, generate_latest
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
 
 from daemon.incident.state.incident import Incident
-from daemon.runtime.backend import Standing
 
 _BUCKETS_S = (0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.5, 1, 2, 5)
+
+
+class Standing(NamedTuple):
+    """A daemon's place among those of its site."""
+
+    leads: bool
+    # How many are fit to take over.
+    spares: int
+    reaches_etcd: bool
+    # What etcd has yet to be sent.
+    backlog_bytes: int
+    # How often this process has taken the lead.
+    terms: int
 
 
 class Metrics(Collector):

@@ -10,10 +10,11 @@ import structlog
 from daemon.incident.state.site import Site
 from daemon.journal.recovery import Recovered
 from daemon.journal.writer import Writer
-from daemon.runtime.backend import NotLeadingError, Standing
+from daemon.runtime.backend import NotLeadingError
 from daemon.runtime.broker.lookout import Lookout
 from daemon.runtime.broker.probe import SiteTakenError
 from daemon.runtime.broker.session import Session
+from daemon.runtime.host.metrics import Standing
 from daemon.runtime.host.systemd import Notifier
 from daemon.runtime.host.waiting import first_of
 from daemon.runtime.standby.election import Election
@@ -61,13 +62,16 @@ class Cluster:
         self._digest = b"", ""
         self._terms = 0
 
-    def standing(self, *, leads: bool) -> Standing:
-        seat, mandate = self._seat, self._mandate
-        view = seat.view if seat and not seat.failure else View()
-        for url in {self._console_url, *view.consoles} - self._consoles:
+    def consoles(self) -> list[str]:
+        """Of all the site's daemons, past ones too."""
+        for url in {self._console_url, *self._view.consoles} - self._consoles:
             if url and origin_of(url) and len(self._consoles) < _MOST_CONSOLES:
                 self._consoles.add(url)
-        troubles = [member.trouble for member in view.members.values() if not member.term]
+        return sorted(self._consoles)
+
+    def standing(self, *, leads: bool) -> Standing:
+        seat, mandate = self._seat, self._mandate
+        troubles = [member.trouble for member in self._view.members.values() if not member.term]
         if mandate:
             troubles = [spare["trouble"] for spare in mandate.status()["spares"]]
         return Standing(
@@ -76,7 +80,6 @@ class Cluster:
             reaches_etcd=seat is not None and seat.has_lease and not seat.failure,
             backlog_bytes=mandate.shipper.waiting_bytes if mandate else 0,
             terms=self._terms,
-            consoles=sorted(self._consoles),
         )
 
     async def run(self, stop: asyncio.Event, console_url: str | None) -> None:
@@ -84,7 +87,10 @@ class Cluster:
         client, keys = Etcd(self._etcd), Keys(self._settings.site)
         try:
             while not stop.is_set():
-                seat = self._seat = Seat(client, keys, secrets.token_hex(8), self._describe(), self._etcd.lease_s)
+                seat = Seat(client, keys, secrets.token_hex(8), self._describe(), self._etcd.lease_s)
+                if self._seat:
+                    seat.resigned.add(self._seat.instance)
+                self._seat = seat
                 try:
                     async with asyncio.TaskGroup() as group:
                         leasing = group.create_task(seat.keep_lease(lambda: self._candidate.is_stuck))
@@ -99,6 +105,10 @@ class Cluster:
                     await self._candidate.recover()
         finally:
             await client.close()
+
+    @property
+    def _view(self) -> View:
+        return self._seat.view if self._seat and not self._seat.failure else View()
 
     async def _take_turn(self, seat: Seat, stop: asyncio.Event) -> None:
         log.info("standing_by", name=self._etcd.name)
@@ -116,7 +126,7 @@ class Cluster:
     async def _stand_by(self, seat: Seat) -> None:
         own, settings = self._candidate, self._settings
         writer = own.new_writer()
-        follower = Follower(seat, own.recovered, writer, {own.stored_site: own.site})
+        follower = Follower(seat, own.recovered, writer, own.site)
         lookout = Lookout(settings.broker, settings.site, seat.instance, self._etcd.name)
         try:
             vacancy = await Election(seat, follower, lookout, self._describe, self._etcd.lease_s).won()

@@ -7,19 +7,19 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from daemon.runtime.broker.lookout import Lookout
-from daemon.runtime.broker.session import Vacancy
+from daemon.runtime.broker.session import SILENCE_S, Vacancy
 from daemon.runtime.host.waiting import happens
 from daemon.runtime.standby.etcd import EtcdError
 from daemon.runtime.standby.follower import Follower
 from daemon.runtime.standby.seat import Member, Seat
 
 _FOLLOWING_S = 0.5
-# Longer than the event loop of a leader is ever held up.
-_SILENCE_S = 2.0
 # A spare that is in worse shape lets a better one go first.
 _COURTESY_S = 1.0
 # Beyond the lease: for a spare with etcd to go first, and for a leader without the broker to notice and step down.
 _WITHOUT_ETCD_S = 4.0
+# After a farewell no lease has to run out, and only a stumble of etcd is waited for.
+_STUMBLE_S = 2.0
 
 
 class Election:
@@ -29,7 +29,7 @@ class Election:
         self._seat, self._follower, self._lookout, self._describe = seat, follower, lookout, describe
         self._lease_s = lease_s
         # So that two spares without etcd seldom reach for the session together.
-        self._without_etcd_s = lease_s + _WITHOUT_ETCD_S + random.random()
+        self._jitter_s = random.random()
 
     async def won(self) -> Vacancy:
         watching = asyncio.create_task(self._lookout.run())
@@ -37,6 +37,7 @@ class Election:
             while True:
                 self._lookout.doubts.clear()
                 self._seat.member = self._own_entry()
+                self._seat.resigned |= self._lookout.resigned
                 with suppress(EtcdError):
                     if await self._has_claimed() and (vacancy := self._lookout.vacancy):
                         return vacancy
@@ -52,16 +53,16 @@ class Election:
     def _own_entry(self) -> Member:
         lookout = self._lookout
         trouble = self._follower.trouble if lookout.vacancy else "it cannot reach the broker"
-        return self._describe().model_copy(update={"trouble": trouble, "misses_leader": lookout.silent_s >= _SILENCE_S})
+        return self._describe().model_copy(update={"trouble": trouble, "misses_leader": lookout.silent_s >= SILENCE_S})
 
     async def _has_claimed(self) -> bool:
         seat = self._seat
         await self._follower.catch_up()
         if not self._is_vacant():
             if seat.view.leader == seat.instance:
-                await seat.leave()
+                await seat.withdraw()
             return False
-        if seat.view.leader not in (None, seat.instance) or not await seat.claim():
+        if not await seat.claim():
             return False
         # The old leader can add nothing any more.
         await self._follower.catch_up()
@@ -72,16 +73,18 @@ class Election:
         is_given_up = lookout.presence == "offline" or (lookout.presence is None and view.last_leader is None)
         others = (member for instance, member in view.members.items() if instance != self._seat.instance)
         is_second_best = any(_flaws(other) < _flaws(own) and not other.term for other in others)
-        return lookout.silent_s > _SILENCE_S * (not is_given_up) + _COURTESY_S * is_second_best
+        return lookout.silent_s > (0 if is_given_up else SILENCE_S) + (_COURTESY_S if is_second_best else 0)
 
     def _may_go_without_etcd(self) -> bool:
         """Whoever led last goes first, as their journal may hold what etcd never got."""
         since, lookout = self._seat.failing_since, self._lookout
-        if since is None or time.monotonic() - since < self._lease_s:
+        if since is None:
             return False
+        failing_s = time.monotonic() - since
         if lookout.presence == "offline":
-            return lookout.silent_s > self._without_etcd_s % 1
-        return lookout.silent_s > (_SILENCE_S if self._follower.led_last else self._without_etcd_s)
+            return failing_s > _STUMBLE_S and lookout.silent_s > self._jitter_s
+        patience_s = SILENCE_S if self._follower.led_last else self._lease_s + _WITHOUT_ETCD_S + self._jitter_s
+        return failing_s > self._lease_s and lookout.silent_s > patience_s
 
 
 def _flaws(member: Member) -> tuple[bool, bool]:

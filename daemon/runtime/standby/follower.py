@@ -29,9 +29,11 @@ _CLOSING_S = 0.5
 
 
 class Follower:
-    def __init__(self, seat: Seat, recovered: Recovered, writer: Writer, loaded: dict[bytes, Site]) -> None:
-        """`recovered` is kept up to date. `loaded` has sites by their stored form."""
-        self._seat, self._recovered, self._loaded = seat, recovered, loaded
+    def __init__(self, seat: Seat, recovered: Recovered, writer: Writer, site: Site) -> None:
+        """`recovered` is kept up to date."""
+        self._seat, self._recovered = seat, recovered
+        # By their stored form: this daemon's own site, and the leader's if that differs.
+        self._own_site = self._loaded = {writer.site: site}
         self._scribe = Scribe(writer, lambda _: None)
         self._is_journalling = False
         self._parts: tuple[str, list[bytes]] = "", []
@@ -111,7 +113,7 @@ class Follower:
             return
         if snapshot.site not in self._loaded:
             site = await asyncio.to_thread(format.load_site, snapshot.site)
-            self._loaded = {**dict(list(self._loaded.items())[:1]), snapshot.site: site}
+            self._loaded = self._own_site | {snapshot.site: site}
         await self._write()
         if snapshot.stamp.term != self.stamp.term:
             self._clock_offset, self._recovered.anchor, self.led_last = -math.inf, None, False

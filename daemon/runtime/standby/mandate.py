@@ -21,6 +21,9 @@ from daemon.wire.inputs import printable
 from daemon.wire.outputs import ClusterStatus, DaemonStatus
 
 _LOOKING_S = 1.0
+_CONFIRMING_S = 0.25
+# A lease that is renewed on time never runs this low.
+_LOW_LEASE_S = 1.0
 # A spare that is starting, or misses one renewal, is no news.
 _GRACE_S = 3.0
 
@@ -34,6 +37,11 @@ class Mandate:
         self._term = 0
         self._callers: dict[str, str] = {}
         self._troubled_since: dict[Notice, float] = {}
+
+    @property
+    def holds(self) -> bool:
+        """Whether no other daemon can be leading. It ends before a leader that is cut off has found that out."""
+        return self._seat.leads or self.session.is_safe
 
     def begin(self, state: State, stored_site: bytes) -> Notice | None:
         """Open the term, and return what the operator is to be told of that."""
@@ -58,10 +66,12 @@ class Mandate:
             group.create_task(self.shipper.run())
             group.create_task(self._trimmer.run())
             group.create_task(self._mind_the_spares())
+            group.create_task(self._fall_back_on_the_session())
 
     def status(self) -> ClusterStatus:
         own, members = self._describe(), self._members()
-        spares = [_shown(member, own) for member in members.values()]
+        # A former leader stays a member until its lease has run out.
+        spares = [_shown(member, own) for member in members.values() if not member.term]
         without_etcd = (name for instance, name in self._callers.items() if instance not in members)
         spares += [_shown(Member(name=name, trouble="it is not in etcd"), own) for name in without_etcd]
         spares.sort(key=lambda spare: (spare["name"], spare["url"] or ""))
@@ -88,6 +98,13 @@ class Mandate:
     def _members(self) -> dict[str, Member]:
         seat = self._seat
         return {} if seat.failure else {key: each for key, each in seat.view.members.items() if key != seat.instance}
+
+    async def _fall_back_on_the_session(self) -> None:
+        """In good time, so that the mandate holds without a break."""
+        while True:
+            if self._seat.claim_left_s < _LOW_LEASE_S:
+                await self.session.is_held()
+            await asyncio.sleep(_CONFIRMING_S)
 
     async def _mind_the_spares(self) -> None:
         """Without the session, a daemon leads only while etcd shows that no spare can have it either."""

@@ -17,7 +17,7 @@ from daemon.runtime.standby.keys import Keys, past
 log = structlog.get_logger()
 
 _RENEWALS_PER_LEASE = 4
-_RETRY_S = 0.1
+_RETRY_S, _RETRY_WITHOUT_LEASE_S = 0.1, 0.5
 _LEAVING_S = 1.0
 _MOST_ROLES = 200
 
@@ -38,7 +38,7 @@ class Member(BaseModel, frozen=True):
 
 @dataclass(frozen=True, slots=True)
 class View:
-    """Daemons go by their instance."""
+    """Daemons go by their instance. Those that are known to have resigned are left out."""
 
     leader: str | None = None
     last_leader: str | None = None
@@ -56,13 +56,20 @@ class Seat:
         self.failure: str | None = None
         self.failing_since: float | None = None
         self.has_claimed = False
+        # Their leases may outlive them, if etcd was slow or away when they left.
+        self.resigned: set[str] = set()
+        self._claimant: str | None = None
         self._lease_s, self._lease, self._claimed_with = lease_s, "", ""
         self._leased_until = 0.0
 
     @property
+    def claim_left_s(self) -> float:
+        """How much longer the claim must hold, as far as this machine's own clock can tell."""
+        return self._leased_until - uptime_s() if self._lease and self._claimed_with == self._lease else 0.0
+
+    @property
     def leads(self) -> bool:
-        """Whether the claim must still hold, as far as this machine's own clock can tell."""
-        return bool(self._lease) and self._claimed_with == self._lease and uptime_s() < self._leased_until
+        return self.claim_left_s > 0
 
     @property
     def has_lease(self) -> bool:
@@ -79,13 +86,13 @@ class Seat:
                     self._lease = ""
                     self._lease = await self.etcd.grant(self._lease_s)
             except EtcdError:
-                await asyncio.sleep(_RETRY_S if self.has_lease else self._lease_s / _RENEWALS_PER_LEASE)
+                await asyncio.sleep(_RETRY_S if self.has_lease else _RETRY_WITHOUT_LEASE_S)
                 continue
             self._leased_until = began + self._lease_s
             await asyncio.sleep(began + self._lease_s / _RENEWALS_PER_LEASE - uptime_s())
 
     async def leave(self) -> None:
-        """Without this, the next leader would wait for the lease to run out."""
+        """One short try, so that a stop never hangs on etcd."""
         lease, self._lease = self._lease, ""
         with suppress(EtcdError, TimeoutError):
             async with asyncio.timeout(_LEAVING_S):
@@ -104,7 +111,9 @@ class Seat:
             raise
         if self.failure:
             log.info("etcd_available")
-        self.view, self.failure, self.failing_since = self._read(found), None, None
+        texts = {key: value.decode(errors="replace") for key, value in found}
+        self.view, self._claimant = self._read(texts), texts.get(self.keys.leader)
+        self.failure = self.failing_since = None
         if self.has_lease and self.view.members.get(self.instance) != self.member:
             with suppress(EtcdError):
                 await self.etcd.transact(self._introduction())
@@ -115,14 +124,19 @@ class Seat:
         keys, lease, own = self.keys, self._lease, self.instance.encode()
         if not self.has_lease:
             raise EtcdError("it grants no lease")
-        # An earlier claim may have been made without the answer arriving.
-        is_own = self.view.leader == self.instance
-        provided = [etcd.equals(keys.leader, self.instance if is_own else None)]
-        provided.append(etcd.equals(keys.last_leader, self.view.last_leader))
+        # An earlier claim of its own may have been made without the answer arriving.
+        if self.view.leader not in (None, self.instance):
+            return False
+        provided = [etcd.equals(keys.leader, self._claimant), etcd.equals(keys.last_leader, self.view.last_leader)]
         steps = [etcd.put(keys.leader, own, lease), etcd.put(keys.last_leader, own), *self._introduction()]
         if held := (await self.etcd.transact(steps, provided)).held:
             self._claimed_with, self.has_claimed = lease, True
         return held
+
+    async def withdraw(self) -> None:
+        """Take back a claim that led to no term."""
+        self._claimed_with, self.has_claimed = "", False
+        await self.fenced([etcd.delete(self.keys.leader, f"{self.keys.leader}\0")])
 
     async def fenced(self, steps: Sequence[Json]) -> Outcome:
         """The steps are taken only if this daemon's claim still stands."""
@@ -141,13 +155,13 @@ class Seat:
         # A page from this console may outlive the daemon, and must still be let in by the others.
         return steps + ([etcd.put(keys.consoles + member.name, member.url.encode())] if member.url else [])
 
-    def _read(self, found: list[Pair]) -> View:
-        keys, texts = self.keys, {key: value.decode(errors="replace") for key, value in found}
-        members = {}
+    def _read(self, texts: dict[str, str]) -> View:
+        keys, members = self.keys, {}
         for key, text in texts.items():
-            if key.startswith(keys.members):
+            if key.startswith(keys.members) and (instance := key.removeprefix(keys.members)) not in self.resigned:
                 with suppress(ValidationError):
-                    members[key.removeprefix(keys.members)] = Member.model_validate_json(text)
+                    members[instance] = Member.model_validate_json(text)
         consoles = {text for key, text in texts.items() if key.startswith(keys.consoles)}
         consoles.update(member.url for member in members.values() if member.url)
-        return View(texts.get(keys.leader), texts.get(keys.last_leader), members, frozenset(consoles))
+        leader = None if texts.get(keys.leader) in self.resigned else texts.get(keys.leader)
+        return View(leader, texts.get(keys.last_leader), members, frozenset(consoles))

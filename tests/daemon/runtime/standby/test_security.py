@@ -29,6 +29,8 @@ def test_a_site_uses_tls_and_its_own_login_and_a_wrong_one_is_named_but_not_quot
     authority.cert_pem.write_to_path(ca)
     authority.issue_cert("127.0.0.1").private_key_and_cert_chain_pem.write_to_path(server)
     authority.issue_cert("daemon.test").private_key_and_cert_chain_pem.write_to_path(client)
+    named = authority.issue_cert("daemon.test", common_name="site")
+    named.private_key_and_cert_chain_pem.write_to_path(tmp_path / "named.pem")
     authority.configure_trust(tls)
     tls.load_cert_chain(client)
     (tmp_path / "right").write_text("site secret\n")
@@ -42,6 +44,9 @@ def test_a_site_uses_tls_and_its_own_login_and_a_wrong_one_is_named_but_not_quot
         spares.led_by(leader)
         guesser = spares.start("guesser", **login | {"password_file": tmp_path / "wrong"})
         doubter = spares.start("doubter", **{key: value for key, value in login.items() if key != "ca_file"})
+        with_name = spares.start("with-name", **login | {"cert_file": tmp_path / "named.pem"})
+        wait_until(lambda: "CommonName" in with_name.log, "the certificate's common name to be refused")
+        with_name.kill()
         wait_until(lambda: "authentication failed" in guesser.log, "the login to be refused")
         wait_until(lambda: "certificate verify failed" in doubter.log, "the certificate to be refused")
         assert "a guess" not in guesser.log
