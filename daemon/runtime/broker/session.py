@@ -15,7 +15,7 @@ from daemon.runtime.host.waiting import happens
 SILENCE_S = 2.0
 _ANSWER_S = 1.5
 # A spare asks once a second.
-_SPARE_GONE_S = 3.0
+_SPARE_OVERDUE_S, _SPARE_GONE_S = 1.5, 3.0
 _MOST_SPARES = 32
 
 
@@ -35,6 +35,8 @@ class Session:
         self.lane: Lane | None = None
         self._heard: dict[str, tuple[str, float]] = {}
         self._safe_until = 0.0
+        # The broker left the last question on it unanswered, and nothing has been heard since.
+        self.is_mute = False
 
     @property
     def is_safe(self) -> bool:
@@ -48,7 +50,13 @@ class Session:
         self._heard = {spare: heard for spare, heard in self._heard.items() if now - heard[1] < _SPARE_GONE_S}
         return {spare: name for spare, (name, _) in self._heard.items()}
 
+    @property
+    def misses_a_spare(self) -> bool:
+        """The first sign of a cut, as nothing else has to come regularly."""
+        return any(time.monotonic() - self._heard[spare][1] > _SPARE_OVERDUE_S for spare in self.spares)
+
     def hear(self, question: dict[str, object]) -> None:
+        self.is_mute = False
         spare, name = question.get("asks"), question.get("spare")
         if isinstance(spare, str) and isinstance(name, str) and len(self.spares) < _MOST_SPARES:
             self._heard[spare] = name, time.monotonic()
@@ -63,6 +71,7 @@ class Session:
         try:
             if is_held := await happens(answered, _ANSWER_S) and trip.result():
                 self._safe_until = max(self._safe_until, began + SILENCE_S)
+            self.is_mute = not is_held
             return is_held
         finally:
             trip.cancel()

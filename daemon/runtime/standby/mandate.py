@@ -66,7 +66,7 @@ class Mandate:
             group.create_task(self.shipper.run())
             group.create_task(self._trimmer.run())
             group.create_task(self._mind_the_spares())
-            group.create_task(self._fall_back_on_the_session())
+            group.create_task(self._mind_the_session())
 
     def status(self) -> ClusterStatus:
         own, members = self._describe(), self._members()
@@ -99,10 +99,10 @@ class Mandate:
         seat = self._seat
         return {} if seat.failure else {key: each for key, each in seat.view.members.items() if key != seat.instance}
 
-    async def _fall_back_on_the_session(self) -> None:
-        """In good time, so that the mandate holds without a break."""
+    async def _mind_the_session(self) -> None:
+        """In good time: so that the mandate holds without a break, or a spare need not wait for the answer."""
         while True:
-            if self._seat.claim_left_s < _LOW_LEASE_S:
+            if self._seat.claim_left_s < _LOW_LEASE_S or self.session.misses_a_spare:
                 await self.session.is_held()
             await asyncio.sleep(_CONFIRMING_S)
 
@@ -119,7 +119,7 @@ class Mandate:
             is_missed = any(member.misses_leader for member in members.values())
             if not self._term or not (is_missed or known - members.keys()):
                 continue
-            if not await self.session.is_held():
+            if (is_missed and self.session.is_mute) or not await self.session.is_held():
                 why = "a spare reaches it" if is_missed else "a spare that is not in etcd may have taken over"
                 raise NotLeadingError(f"it has lost the broker, and {why}")
             known = members.keys() | self._callers.keys()
