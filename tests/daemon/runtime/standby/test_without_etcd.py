@@ -1,5 +1,7 @@
 """Losing etcd never stops dispatch."""
 
+import base64
+import os
 import shutil
 
 import pytest
@@ -59,3 +61,28 @@ def test_a_spare_takes_over_through_the_broker_and_fills_an_etcd_that_comes_back
     spare.stop()
     spares.led_by(third)
     assert [order["version"] for order in replayed(third)["orders"]] == spares.versions()
+
+
+def test_an_outage_that_outgrows_memory_is_made_good_from_the_journal(spares):
+    observer, (member,) = spares.observer, spares.etcd.members
+    leader, spare = spares.pair(max_megabytes=8)
+    spares.fire()
+    member.kill()
+    observer.alert("etcd_lost")
+    backlogs = [0]
+    while backlogs[-1] == max(backlogs):
+        for _ in range(20):
+            assert observer.ask("replan", padding=base64.b64encode(os.urandom(45_000)).decode())["ok"]
+        backlogs.append(leader.metric("etcd_backlog_bytes"))
+        assert backlogs[-1] < 20 * 2**20
+    observer.send("nodes/north", {"capacity": 0})
+    last = observer.order("r1", route=LONG_WAY)
+    member.start()
+    spares.covered(leader)
+    leader.kill()
+    # So that only etcd can have told it.
+    observer.send("checkpoint", b"", retain=True)
+    spares.led_by(spare)
+    assert spares.open_targets() == {"fire"}
+    assert last["version"] in [order["version"] for order in replayed(spare)["orders"]]
+    assert spares.versions() == sorted(set(spares.versions()))
