@@ -15,6 +15,7 @@ Peers = Callable[[], Sequence[str]]
 # A browser cannot set headers on a WebSocket, so there the token comes as a second subprotocol, in hex.
 SUBPROTOCOL = "firstwave"
 _TOKEN_PREFIX = "token."
+_PROBES = ("/healthz", "/readyz", "/api/leader")
 
 _HEADERS = {
     "Content-Security-Policy": (
@@ -50,6 +51,9 @@ def same_site_only(access: Access, peers: Peers = tuple) -> Middleware:
     @web.middleware
     async def check(request: web.Request, handler: Handler) -> web.StreamResponse:
         host = request.headers.get("Host", "").lower()
+        # A load balancer's check may name no host. A browser always does.
+        if not host and request.path in _PROBES:
+            return await handler(request)
         named = split_address(host)
         own_address = request.get_extra_info("sockname", ("",))[0]
         if not named or not access.serves(named[0], own_address):

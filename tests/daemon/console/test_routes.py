@@ -1,4 +1,5 @@
 import contextlib
+import socket
 
 import pytest
 
@@ -87,6 +88,15 @@ def test_other_origins_and_hosts_cannot_watch(site):
     stream.close()
     assert status == 403
     assert site.get("/api/status", headers={"Host": "rebound.example"}).status == 403
+
+
+@pytest.mark.parametrize(
+    ("path", "status"), [("/healthz", 200), ("/readyz", 200), ("/api/leader", 200), ("/api/status", 403), ("/", 403)]
+)
+def test_only_the_probes_answer_a_load_balancer_that_names_no_host(site, path, status):
+    with socket.create_connection(("127.0.0.1", site.port), 30) as connection, connection.makefile("rb") as answer:
+        connection.sendall(f"GET {path} HTTP/1.0\r\n\r\n".encode())
+        assert int(answer.readline().split()[1]) == status
 
 
 def test_an_allowed_host_name_is_served(secured, tokens):
