@@ -131,6 +131,11 @@ class ConsoleSite:
         return int(stream.recv(4096).split()[1]), stream
 
 
+def tap(page, name):
+    # A click, as two touches in quick succession would be one double tap, which the phone's page ignores.
+    page.get_by_role("button", name=name).click()
+
+
 def ask_for_frames(stream, count=1):
     masked_text_frame = b"\x81\x84\0\0\0\0next"
     stream.sendall(masked_text_frame * count)

@@ -104,12 +104,7 @@ def _instruct(incident: Incident, responder: Responder, plan_is_coming: bool) ->
         return _call_off(incident, responder, here)
     if plan_is_coming:
         return halt(responder) if order and (order["action"] != "hold" or order["target"]) else None
-    if (
-        responder.silent
-        and responder.gist
-        and responder.gist.startswith("('escape'")
-        and not DangerMap.of(incident).is_calm
-    ):
+    if responder.silent and order and order.get("duty") == "escape" and not DangerMap.of(incident).is_calm:
         return None
     if not (expects_one or responder.highest_version or incident.active):
         return None

@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 
 from sensors_sim.generators import mall
 from tests.support.accessibility import violations
-from tests.support.console import PATIENCE_S, ConsoleSite
+from tests.support.console import PATIENCE_S, ConsoleSite, tap
 from tests.support.phones import Endpoint, Subscriber
 from tests.support.processes import wait_until
 
@@ -55,11 +55,6 @@ def office(needs_mosquitto, request):
     site = request.getfixturevalue("running")
     yield site
     site.post("/api/request/end", {}, OPERATOR)
-
-
-def tap(page, name):
-    # Two touches in quick succession would be one double tap, which the page ignores.
-    page.get_by_role("button", name=name).click()
 
 
 def invite(site, person):

@@ -4,15 +4,11 @@ from playwright.sync_api import expect
 
 from daemon.language import languages
 from tests.support.accessibility import violations
+from tests.support.console import tap
 
 PHONE = (360, 640)
 # Headless Chromium has no voices.
 LISTEN = "window.spoken = []; speechSynthesis.speak = (words) => spoken.push([words.lang, words.text]); null"
-
-
-def tap(page, name):
-    # Two touches in quick succession would be one double tap, which the page ignores.
-    page.get_by_role("button", name=name).click()
 
 
 def open_radio(site, visit, name, **options):
