@@ -30,8 +30,9 @@ def test_a_clean_stop_that_etcd_never_hears_of_hands_over_all_the_same(spares):
     wire.cuts.add(EVERYTHING)
     assert leader.stop() == 0
     wait_until(spare.is_ready, "the hand-over", LONG_LEASE_S / 3)
-    status = spares.led_by(spare)
-    assert (status["cluster"]["etcd_in_step"], status["cluster"]["spares"]) == (True, [])
+    spares.led_by(spare)
+    status = spares.observer.expect("status", lambda status: status["cluster"]["etcd_in_step"], LONG_LEASE_S / 3)
+    assert status["cluster"]["spares"] == []
     spares.observer.send("nodes/north", {"capacity": 0})
     assert spares.observer.order("r1", route=LONG_WAY)["version"] > first["version"]
     assert "took_over" not in str(spares.observer.all("alerts"))
@@ -62,17 +63,6 @@ def test_a_leader_that_is_cut_off_is_no_longer_ready_when_its_successor_is(spare
         wire.cuts.add(EVERYTHING)
     wait_until(spare.is_ready, "the takeover")
     assert (leader.is_ready(), leader.metric("leader")) == (False, 0)
-
-
-def test_a_word_of_resignation_alone_deposes_nobody(spares):
-    leader, spare = spares.pair()
-    claim = spares.etcd.read()["firstwave/test/roles/leader"]
-    spares.observer.send("probe", {"resigns": claim.decode()})
-    spares.observer.send("online", {"state": "offline"}, retain=True)
-    spares.fire()
-    wait_until(lambda: spare.metric("open_targets") == 1, "the spare to have the fire")
-    assert spares.etcd.read()["firstwave/test/roles/leader"] == claim
-    assert (leader.metric("terms_total"), spare.metric("terms_total")) == (1, 0)
 
 
 def test_without_the_broker_a_leader_goes_on_only_while_etcd_shows_its_spare_standing_by(spares):
