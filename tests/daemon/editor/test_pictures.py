@@ -41,7 +41,7 @@ FILES = {
 }
 
 
-@pytest.mark.parametrize("name", FILES)
+@pytest.mark.parametrize("name", [pytest.param(n, marks=pytest.mark.long) if n == "PDF" else n for n in FILES])
 def test_a_click_finds_the_room_and_its_doors_however_the_plan_was_saved(tmp_path, name):
     if name == "PDF":
         pytest.importorskip("pypdfium2")

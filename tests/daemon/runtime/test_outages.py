@@ -68,6 +68,7 @@ def test_a_broker_that_lost_everything_gets_it_all_again(launch, observer, mosqu
         newcomer.order("r1", route=LONG_WAY)
 
 
+@pytest.mark.long
 def test_a_daemon_started_before_its_broker_waits_for_it(launch, mosquitto):
     mosquitto.kill()
     daemon = launch()
@@ -82,6 +83,7 @@ def test_a_daemon_started_before_its_broker_waits_for_it(launch, mosquitto):
 
 
 @pytest.mark.parametrize("checkpoint", [True, False])
+@pytest.mark.long
 def test_a_replacement_machine_takes_over_from_the_broker(launch, observer, checkpoint):
     first = launch()
     start_incident(observer)
@@ -107,6 +109,7 @@ def test_a_replacement_machine_takes_over_from_the_broker(launch, observer, chec
     assert observer.order("r1", route=SHORT_WAY)["version"] > order["version"]
 
 
+@pytest.mark.long
 def test_a_second_instance_stops_and_leaves_the_first_alone(launch, observer):
     first = launch()
     start_incident(observer)
@@ -137,6 +140,7 @@ def test_a_full_disk_raises_an_alert_and_dispatch_goes_on(launch, observer):
     assert (status["limits"][0]["node"], status["responders"][0]["order_version"]) == ("north", order["version"])
 
 
+@pytest.mark.long
 def test_a_ruined_journal_is_kept_and_the_checkpoint_stands_in(launch, observer):
     daemon = launch()
     order = start_incident(observer)
@@ -151,6 +155,7 @@ def test_a_ruined_journal_is_kept_and_the_checkpoint_stands_in(launch, observer)
     assert observer.order("r1", route=LONG_WAY)["version"] == order["version"] + 1
 
 
+@pytest.mark.long
 def test_a_changed_building_file_does_not_lose_the_incident(launch, observer, tmp_path):
     daemon = launch()
     start_incident(observer)

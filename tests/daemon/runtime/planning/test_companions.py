@@ -1,6 +1,7 @@
 """The companion planners as requests to the real daemon."""
 
 import psutil
+import pytest
 
 from tests.support.processes import wait_until
 from tests.support.wing import FIRE, LONG_WAY, SHORT_WAY
@@ -22,6 +23,7 @@ EVACUATE = {
 }
 
 
+@pytest.mark.long
 def test_each_companion_answers_from_the_live_graph(launch, observer):
     launch()
     observer.online()

@@ -3,6 +3,8 @@
 import json
 import signal
 
+import pytest
+
 from tests.support.etcd import fetch, freeze, thaw
 from tests.support.processes import run_command, wait_until
 from tests.support.spares import replayed
@@ -45,6 +47,7 @@ def test_after_a_kill_the_spare_has_the_incident_its_history_and_the_phones(spar
     assert [order["version"] for order in replayed(beta)["orders"] if order["responder"] == "r1"] == spares.versions()
 
 
+@pytest.mark.long
 def test_a_clean_stop_hands_over_without_waiting_for_the_lease(spares):
     leader, spare = spares.pair(lease_s=60)
     spares.fire()
@@ -58,6 +61,7 @@ def test_a_clean_stop_hands_over_without_waiting_for_the_lease(spares):
     assert spares.versions() == sorted(set(spares.versions()))
 
 
+@pytest.mark.long
 def test_a_frozen_leader_wakes_as_a_spare_and_can_take_over_again(spares):
     leader, spare = spares.pair()
     spares.fire()
@@ -84,6 +88,7 @@ def test_a_frozen_leader_wakes_as_a_spare_and_can_take_over_again(spares):
     )
 
 
+@pytest.mark.long
 def test_a_spare_follows_a_reload_and_is_reported_until_it_has_the_same_building(spares):
     leader, spare = spares.pair()
     spares.fire()
