@@ -95,7 +95,10 @@ def test_places_and_passages_are_closed_and_reopened(incident, console):
     press(console, "Close place: Close Bank")
     press(console, "Close Bank – South Walk 2")  # noqa: RUF001
     incident.until(lambda status: limits(status) == {("bank", 0), ("bank/south-2", 0)}, "both closures")
+    # Rows move as each change arrives, and a click that one moves away from is lost.
+    expect(console.locator("#limits li")).to_have_count(2)
     press(console, "Reopen Bank")
+    expect(console.locator("#limits li")).to_have_count(1)
     press(console, "Reopen Bank – South Walk 2")  # noqa: RUF001
     incident.until(lambda status: not status["limits"], "both to reopen")
 
