@@ -108,7 +108,7 @@ class Cluster:
 
     @property
     def _view(self) -> View:
-        return self._seat.view if self._seat and not self._seat.failure else View()
+        return self._seat.current_view if self._seat else View()
 
     async def _take_turn(self, seat: Seat, stop: asyncio.Event) -> None:
         log.info("standing_by", name=self._etcd.name)

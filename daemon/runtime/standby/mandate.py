@@ -97,7 +97,7 @@ class Mandate:
 
     def _members(self) -> dict[str, Member]:
         seat = self._seat
-        return {} if seat.failure else {key: each for key, each in seat.view.members.items() if key != seat.instance}
+        return {key: each for key, each in seat.current_view.members.items() if key != seat.instance}
 
     async def _mind_the_session(self) -> None:
         """In good time: so that the mandate holds without a break, or a spare need not wait for the answer."""

@@ -63,6 +63,11 @@ class Seat:
         self._leased_until = 0.0
 
     @property
+    def current_view(self) -> View:
+        """Empty while etcd does not answer."""
+        return View() if self.failure else self.view
+
+    @property
     def claim_left_s(self) -> float:
         """How much longer the claim must hold, as far as this machine's own clock can tell."""
         return self._leased_until - uptime_s() if self._lease and self._claimed_with == self._lease else 0.0
